@@ -1,0 +1,1 @@
+"""Best rational approximation in the Hardy space H²."""
