@@ -1,0 +1,107 @@
+"""The default solver: a Hankel start, Newton's method, then pole exchange."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import checks
+from ..history import Trail
+from ..kernels.exchange import grow
+from ..kernels.grid import direct_argmax
+from ..kernels.remainder import remainder
+from ..kernels.roots import pair_up
+from ..runtime import tick
+from ..signal import Signal
+from . import Outcome, hankel, samples
+from .exchange import exchange
+from .polish import Point, polish
+
+MAX_EFFORT = 1000
+ROUNDING = 1e-13  # no search below this error: it would only fit the rounding of the samples
+
+
+def _fill(taylor: np.ndarray, poles: np.ndarray, degree: int, real: bool) -> np.ndarray:
+    """Add the highest peaks up to `degree`, or zeros once nothing is left to fit."""
+    rest, _, error = remainder(taylor, poles)
+    while poles.size < degree and error > ROUNDING**2:
+        room = min(1 + real, degree - poles.size)
+        added = grow(rest, poles[:0], room, real, np.random.default_rng(0), 0.0)
+        rest, _, error = remainder(rest, added)
+        poles = np.append(poles, added)
+        tick()
+    return poles
+
+
+def _start(taylor: np.ndarray, degree: int, real: bool, seed: int) -> tuple[np.ndarray, float]:
+    """Return at most `degree` poles to start from, and the Hankel gap after them."""
+    if taylor.shape[1] == 1:
+        return np.zeros(1, complex), np.inf
+    poles, gap = hankel.padded_poles(taylor, degree, seed)
+    if real:
+        pair_up(poles)
+    starts = [_fill(taylor, poles, degree, real)]
+    if taylor.shape[1] > hankel.LONGEST:  # the matrix saw only the head of the series
+        starts.append(_fill(taylor, poles[:0], degree, real))
+    errors = [remainder(taylor, start)[2] for start in starts]
+    if len(starts) > 1 and min(errors) > 1e-12:
+        gap = 1.0
+    return starts[int(np.argmin(errors))], gap
+
+
+def _arrange(taylor: np.ndarray, poles: np.ndarray, degree: int, real: bool) -> np.ndarray:
+    """Order the poles so that each takes the most energy it can, and add spare ones at 0."""
+    poles = poles[np.lexsort((poles.imag.round(6), poles.real.round(6)))]  # ties go the same way
+    rest = taylor
+    for k in range(poles.size - 1):
+        j = k + int((poles[k:] == direct_argmax(rest, poles[k:])[0]).argmax())
+        poles[k], poles[j] = poles[j], poles[k]
+        rest = remainder(rest, poles[k : k + 1])[0]
+        tick(0)
+    if real:
+        pair_up(poles)
+    return np.concatenate([poles, np.zeros(degree - poles.size)])
+
+
+def _finish(
+    signal: Signal, point: Point, degree: int, seed: int, trail: Trail
+) -> tuple[samples.Solution, Outcome]:
+    """Turn an H2 optimum into the answer on the samples."""
+    real = signal.kind == "impulse"
+    solution = samples.settle(signal, _arrange(signal.taylor, point.poles, degree, real))
+    converged, reason = point.settled, "Newton's method reached a stationary point"
+    if not converged:
+        reason = "Newton's method was still moving when its steps ran out"
+    poles = samples.unwrap(signal, solution, seed) if solution.wraps else None
+    if poles is not None:
+        fitted = samples.settle(signal, _arrange(signal.taylor, poles, degree, real))
+        if fitted.error < samples.DECISIVE * solution.error:
+            solution, converged = fitted, True
+            reason = "poles near the rim were fitted to the samples until the error stopped falling"
+            trail.add("samples", solution.poles, solution.error**2)
+    if solution.error < ROUNDING:
+        converged, reason = True, "the error is at rounding level"
+    return solution, Outcome(solution.poles, converged, reason)
+
+
+def best(signal: Signal, degree: int, seed: int, trail: Trail, options: dict[str, Any]) -> Outcome:
+    """Return the best poles found. Each unit of effort carries on from the one before."""
+    effort = checks.integer(options["effort"], "effort", 0, MAX_EFFORT)
+    taylor, real = signal.taylor, signal.kind == "impulse"
+    start, gap = _start(taylor, degree, real, seed)
+    trail.add("hankel", start, remainder(taylor, start)[2])
+    point = polish(taylor, start, real, trail)
+    solution, outcome = _finish(signal, point, degree, seed, trail)
+    kept = len(trail.blocks)
+    for level in range(effort):
+        if solution.error < ROUNDING or point.poles.size < degree:
+            break
+        # A wide gap in the singular values leaves no doubt about which poles matter.
+        share = 1.0 if level else (1.5 / max(gap, 1.5)) ** 3
+        found = exchange(taylor, point, real, share, [seed, level], trail)
+        if found is not point:
+            point = found
+            rival, verdict = _finish(signal, point, degree, seed, trail)
+            if rival.error <= solution.error:
+                solution, outcome, kept = rival, verdict, len(trail.blocks)
+    trail.close(kept, solution.poles)
+    return outcome._replace(solution=solution)

@@ -1,0 +1,40 @@
+"""Complex gradient descent (Algorithm 1), run in slices that can be interrupted."""
+
+import numpy as np
+
+from ..history import Trail
+from ..kernels.descent import RUNNING, STALLED, STATIONARY, descend
+from ..runtime import SLICE, tick
+from . import Outcome
+
+
+def cgd(
+    taylor: np.ndarray,
+    start: np.ndarray,
+    trail: Trail,
+    beta: float,
+    neighbourhood: float,
+    gradient_tol: float,
+    max_steps: int,
+    first_step: float,
+) -> Outcome:
+    """Climb the energy from `start` until the squared gradient is under `gradient_tol`."""
+    poles, n = start.copy(), start.size
+    trials = max(1, int(SLICE / (taylor.size * (n + 8) + 20 * len(taylor) * n * n)))
+    path, errors = np.empty((min(max_steps, 4096), n), complex), np.empty(min(max_steps, 4096))
+    done, step, status = 0, 0.0, RUNNING
+    while status == RUNNING:
+        count, status, step = descend(
+            taylor, poles, beta, neighbourhood, gradient_tol, first_step,
+            path, errors[: max_steps - done], trials, step,
+        )  # fmt: skip
+        trail.add("cgd", path[:count], errors[:count])
+        done += count
+        tick(count)
+        if done == max_steps:
+            break
+    if status == STATIONARY:
+        return Outcome(poles, True, "the squared gradient is under gradient_tol")
+    if status == STALLED:
+        return Outcome(poles, False, "rounding stopped the line search before gradient_tol was met")
+    return Outcome(poles, False, f"the gradient was still too large after max_steps={max_steps}")

@@ -1,0 +1,108 @@
+"""Checks of arguments, and the toolkit's stated limits."""
+
+import math
+import numbers
+import os
+import warnings
+from typing import Any
+
+import numpy as np
+
+MAX_DEGREE = 256
+MAX_CHANNELS = 256
+MAX_VALUES = 2**22  # channels x samples
+MAX_WORK = 2**27  # channels x samples x degree
+MAX_NODES = 2**24  # nodes of a grid
+
+
+def warn(message: str) -> None:
+    """Warn at the caller's line, however deep in the package the cause was found."""
+    import inspect
+
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UserWarning, stacklevel=level)
+
+
+def integer(value: Any, name: str, low: int = 1, high: float = math.inf) -> int:
+    """Return `value` as an int from `low` to `high`, or say why it is not one."""
+    wanted = "a positive integer" if low == 1 else f"an integer of at least {low}"
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be {wanted}, not {value!r}")
+    if int(value) < low:
+        raise ValueError(f"{name} must be {wanted}, not {value}")
+    if int(value) > high:
+        raise ValueError(f"{name} {value} is over the limit of {high}")
+    return int(value)
+
+
+def real(value: Any, name: str, below: float = math.inf, zero: bool = False) -> float:
+    """Return `value` as a float above 0 (or at it, with `zero`) and under `below`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a real number, not {value!r}")
+    number = float(value)
+    if not (0 < number < below or (zero and number == 0)):
+        top = "finite" if below == math.inf else f"below {below:g}"
+        raise ValueError(f"{name} must be {'at least' if zero else 'above'} 0 and {top}: {value}")
+    return number
+
+
+def numeric(values: Any, name: str) -> np.ndarray:
+    """Return a finite float64 or complex128 copy of an array-like, in C order."""
+    if np.ma.is_masked(values):
+        index = _first(np.ma.getmaskarray(values))
+        raise ValueError(f"{name} has a masked value{index}; fill it in or cut it out")
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise ValueError(f"{name} is ragged: its rows differ in length") from error
+    if array.dtype == object and all(isinstance(v, numbers.Number) for v in array.flat):
+        array = array.astype(complex)
+        array = array if array.imag.any() else array.real
+    if array.dtype.kind not in "biufc":
+        found = type(values).__name__ + (f" of {array.dtype.name}" if array.ndim else "")
+        raise TypeError(f"{name} must hold numbers, not {found}")
+    array = np.array(array, complex if array.dtype.kind == "c" else float, order="C")
+    bad = ~np.isfinite(array)
+    if bad.any():
+        what = "NaN" if np.isnan(array[bad][0]) else "infinity"
+        raise ValueError(f"{name} must be finite, but has {what}{_first(bad)}")
+    return array
+
+
+def _first(flags: np.ndarray) -> str:
+    index = tuple(int(i) for i in np.unravel_index(flags.argmax(), flags.shape))
+    return f" at index {index[0] if len(index) == 1 else index}" if index else ""
+
+
+def vector(values: Any, name: str) -> np.ndarray:
+    """Return a number, a list or a column as a complex vector."""
+    array = numeric(values, name).astype(complex)
+    if array.size == 0:
+        raise ValueError(f"{name} is empty")
+    if array.size != max(array.shape, default=1):
+        raise ValueError(f"{name} must be one-dimensional, not of shape {array.shape}")
+    return array.ravel()
+
+
+def poles(values: Any, name: str = "poles") -> np.ndarray:
+    """Return a tuple of points strictly inside the disc as a complex vector."""
+    array = vector(values, name)
+    integer(array.size, f"the degree (the length of {name})", high=MAX_DEGREE)
+    # Within a few roundings of the circle, 1 - |a|^2 has no correct digit.
+    outside = abs(array) >= 1 - 1e-15
+    if outside.any():
+        k = outside.argmax()
+        raise ValueError(
+            f"{name}[{k}] = {array[k]:.6g} is on or outside the unit circle; each needs |a| < 1 "
+            "(a function that is singular at p has the pole a = 1/conj(p))"
+        )
+    return array
+
+
+def frozen(array: Any) -> np.ndarray:
+    """Return a read-only copy."""
+    array = np.array(array)
+    array.flags.writeable = False
+    return array

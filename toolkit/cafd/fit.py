@@ -1,0 +1,245 @@
+"""The result of every method."""
+
+import html
+import os
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks, synthesis
+from .form import BlaschkeForm
+from .history import History
+from .sampling import circle
+from .signal import Kind
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from scipy.signal import StateSpace
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A Blaschke form fitted to samples. Immutable and picklable; call it to evaluate it.
+
+    Several channels add a channel axis to `coefficients`, `offset`, `samples` and to what the
+    methods return.
+
+    Attributes
+    ----------
+    poles : ndarray
+        The points a_k, inside the disc. The form is singular at 1/conj(a_k).
+    coefficients : ndarray
+        The c_k = <f, B_k> of the form F = sum c_k B_k.
+    offset : float or ndarray
+        The mean of a real signal or the first sample of an impulse response, else 0.
+    error : float
+        The relative L2 error of `reconstruct()` on the samples, less the mean of a real signal.
+    converged : bool
+        Whether the method met its own stopping rule. It is no proof of a global optimum.
+    reason : str
+        Why the method stopped.
+    method : str
+        The method that chose the poles.
+    history : History
+        The poles, error and phase of each step.
+    kind : {"complex", "real", "impulse"}
+        What the samples are: those of F, of offset + Re zF, or the Taylor series of offset + zF.
+    samples : ndarray
+        The samples that were fitted.
+    rate : float or None
+        Samples per second, where known.
+    names : tuple of str
+        The channels' names, where known.
+    """
+
+    poles: np.ndarray
+    coefficients: np.ndarray
+    offset: Any
+    error: float
+    converged: bool
+    reason: str
+    method: str
+    history: History
+    kind: Kind
+    samples: np.ndarray
+    rate: float | None
+    names: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        for name in ("poles", "coefficients", "samples", "offset"):
+            value = checks.frozen(getattr(self, name))
+            object.__setattr__(self, name, value if value.ndim else float(value))
+
+    def __reduce__(self) -> tuple:
+        return type(self), tuple(getattr(self, field.name) for field in fields(self))
+
+    @property
+    def degree(self) -> int:
+        """The number of poles."""
+        return self.poles.size
+
+    @property
+    def form(self) -> BlaschkeForm:
+        """The form F alone, without an offset."""
+        return BlaschkeForm(self.poles, self.coefficients)
+
+    def __call__(self, z: ArrayLike) -> Any:
+        """Return F(z), or offset + z F(z) for a real signal or an impulse response."""
+        values = self.form(z)
+        if self.kind == "complex":
+            return values
+        offset = np.reshape(self.offset, np.shape(self.offset) + (1,) * np.ndim(z))
+        return offset + np.asarray(z, complex) * values
+
+    def reconstruct(self) -> np.ndarray:
+        """Return the fit at the samples.
+
+        Returns
+        -------
+        ndarray
+            Shaped like `samples`, and real if they are.
+        """
+        values = synthesis.synthesise(
+            self.kind, self.poles.copy(), np.array(self.coefficients, ndmin=2),
+            np.array(self.offset, ndmin=1), self.samples.shape[-1],
+        )  # fmt: skip
+        return values.reshape(self.samples.shape)
+
+    def _terms(self) -> np.ndarray:
+        atoms = synthesis.atoms(self.kind, self.poles.copy(), self.samples.shape[-1])
+        return np.einsum("...k,kj->k...j", self.coefficients, atoms)
+
+    def components(self) -> np.ndarray:
+        """Split the reconstruction into one term for each pole.
+
+        Returns
+        -------
+        ndarray
+            Row k belongs to pole k. Real samples have one more row, the last, for the offset.
+            The rows sum to `reconstruct()`.
+        """
+        if self.kind == "complex":
+            return self._terms()
+        offset = np.array(self.offset, ndmin=1)
+        baseline = synthesis.baseline(self.kind, offset, self.samples.shape[-1])
+        return np.concatenate([self._terms().real, baseline.reshape(1, *self.samples.shape)])
+
+    def _need_period(self, what: str) -> None:
+        if self.kind == "impulse":
+            raise ValueError(f"{what} is defined for periodic signals, not for a system model")
+
+    def amplitude(self) -> np.ndarray:
+        """Return the instantaneous amplitude of each pole's component.
+
+        Returns
+        -------
+        ndarray
+            Row k is the envelope of row k of `components()`.
+        """
+        self._need_period("instantaneous amplitude")
+        return abs(self._terms())
+
+    def frequency(self) -> np.ndarray:
+        """Return the instantaneous frequency of each pole's component, from its closed form.
+
+        Returns
+        -------
+        ndarray
+            Poles by samples, the same for all channels: in Hz if `rate` is known, else in
+            cycles per record.
+        """
+        self._need_period("instantaneous frequency")
+        count, a = self.samples.shape[-1], self.poles[:, None]
+        poisson = (1 - abs(a) ** 2) / abs(circle(count) - a) ** 2
+        cycles = poisson.cumsum(axis=0) - (poisson + 1) / 2 + (self.kind == "real")
+        return cycles if self.rate is None else cycles * (self.rate / count)
+
+    def captured_energy(self) -> np.ndarray:
+        """Return the share of the energy in the first 1, 2, ... components.
+
+        Returns
+        -------
+        ndarray
+            It rises to 1 - error**2. A fit made at a lower degree would capture more.
+        """
+        sizes = abs(np.array(self.coefficients, ndmin=2))
+        if not sizes.any():
+            return np.full(self.degree, max(0.0, 1 - self.error**2))
+        energy = ((sizes / sizes.max()) ** 2).sum(axis=0).cumsum()
+        if self.kind == "impulse":
+            energy += np.sum((np.asarray(self.offset) / sizes.max()) ** 2)
+        return energy / energy[-1] * max(0.0, 1 - self.error**2)
+
+    def plot(self) -> "Figure":
+        """Draw the samples, the fit, the residual and the poles.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        from .plots import fit_figure
+
+        return fit_figure(self)
+
+    def plot_time_frequency(self) -> "Figure":
+        """Draw each component's instantaneous frequency, shaded by its amplitude.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        from .plots import time_frequency_figure
+
+        self._need_period("a time-frequency plot")
+        return time_frequency_figure(self)
+
+    def to_scipy(self) -> "StateSpace":
+        """Return the model from `cafd.identify` as a real state-space system.
+
+        Returns
+        -------
+        scipy.signal.StateSpace
+            Discrete in time and input-normal (A A' + B B' = I). Its `dimpulse` is
+            `reconstruct()`, and the eigenvalues of A are `poles`.
+        """
+        from .system import state_space
+
+        return state_space(self)
+
+    def save(self, path: str | os.PathLike) -> None:
+        """Write the fit as JSON for `cafd.load`. A failed save leaves an older file whole.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file to write.
+        """
+        from .storage import save
+
+        save(self, path)
+
+    def __repr__(self) -> str:
+        return (
+            f"Fit(method={self.method!r}, degree={self.degree}, error={self.error:.3g}, "
+            f"converged={self.converged})"
+        )
+
+    def _repr_html_(self) -> str:
+        rows = {
+            "method": self.method,
+            "degree": self.degree,
+            "relative error": f"{self.error:.3g}",
+            "converged": f"{'yes' if self.converged else 'no'}: {self.reason}",
+            "samples": f"{' × '.join(map(str, self.samples.shape))}, {self.kind}",
+            "rate": f"{self.rate:g} Hz" if self.rate else "",
+            "channels": ", ".join(self.names),
+        }
+        cells = (
+            f'<tr><th>{name}</th><td style="text-align:left">{html.escape(str(value))}</td></tr>'
+            for name, value in rows.items()
+            if value
+        )
+        # The classes keep MathJax from typesetting dollar signs in a channel's name.
+        return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(cells)}</table>'

@@ -1,0 +1,100 @@
+"""Blaschke forms, their basis, and the distance between tuples."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks
+from .kernels import basis as kernels
+
+
+def _points(z: ArrayLike) -> np.ndarray:
+    return checks.numeric(z, "z").astype(complex)
+
+
+def basis(poles: ArrayLike, z: ArrayLike) -> np.ndarray:
+    """Evaluate the Takenaka-Malmquist basis.
+
+    Parameters
+    ----------
+    poles : array_like
+        The points a_k, inside the unit disc. They may repeat.
+    z : array_like
+        Where to evaluate, of any shape.
+
+    Returns
+    -------
+    ndarray
+        Row k holds B_k(z).
+    """
+    a, points = checks.poles(poles), _points(z)
+    return kernels.basis(a, points.ravel()).reshape(a.size, *points.shape)
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class BlaschkeForm:
+    """The function sum of c_k B_k(z). Call it on a number or an array.
+
+    Parameters
+    ----------
+    poles : array_like
+        The points a_k, inside the unit disc. The form is singular at 1/conj(a_k).
+    coefficients : array_like
+        One c_k for each pole, or channels by poles.
+    """
+
+    poles: np.ndarray
+    coefficients: np.ndarray
+
+    def __init__(self, poles: ArrayLike, coefficients: ArrayLike) -> None:
+        a = checks.poles(poles)
+        c = np.atleast_1d(checks.numeric(coefficients, "coefficients")).astype(complex)
+        if a.size > 1 and c.shape == (a.size, 1):
+            c = c[:, 0]
+        if c.ndim > 2 or c.shape[-1] != a.size:
+            raise ValueError(f"{a.size} poles need {a.size} coefficients, not shape {c.shape}")
+        object.__setattr__(self, "poles", checks.frozen(a))
+        object.__setattr__(self, "coefficients", checks.frozen(c))
+
+    @property
+    def degree(self) -> int:
+        """The number of poles."""
+        return self.poles.size
+
+    def __call__(self, z: ArrayLike) -> Any:
+        """Return the values at `z`, with channels (if any) on the first axis."""
+        points = _points(z)
+        rows = np.array(self.coefficients, ndmin=2)
+        values = kernels.evaluate(self.poles.copy(), rows, points.ravel())
+        return values.reshape(self.coefficients.shape[:-1] + points.shape)[()]
+
+    def __reduce__(self) -> tuple:
+        return type(self), (self.poles, self.coefficients)
+
+    def __repr__(self) -> str:
+        return f"BlaschkeForm(degree={self.degree})"
+
+
+def tuple_distance(u: ArrayLike, v: ArrayLike) -> float:
+    """Return the Euclidean distance between two tuples, in their closest order.
+
+    Parameters
+    ----------
+    u, v : array_like
+        Tuples of the same length.
+
+    Returns
+    -------
+    float
+        The minimum of ||Pu - v|| over permutations P, found as an assignment problem.
+    """
+    from scipy.optimize import linear_sum_assignment
+
+    first, second = checks.vector(u, "u"), checks.vector(v, "v")
+    if first.size != second.size:
+        raise ValueError(f"the tuples differ in length: {first.size} and {second.size}")
+    checks.integer(first.size, "the length of the tuples", high=4096)
+    costs = abs(first[:, None] - second) ** 2
+    return float(np.sqrt(costs[linear_sum_assignment(costs)].sum()))

@@ -1,0 +1,79 @@
+"""The paper's Algorithm 1: gradient steps with backtracking."""
+
+import numpy as np
+
+from .basis import abs2
+from .gradient import gradient_into
+from .jit import jit
+from .remainder import copy, project, squared_norm
+
+RIM = 1.0 - 1e-12  # iterates stay within this radius
+RUNNING, STATIONARY, STALLED = 0, 1, 2
+
+
+@jit
+def _first_step(poles: np.ndarray, slope: np.ndarray, neighbourhood: float, step: float) -> float:
+    """Shorten `step` until no pole leaves the disc or its neighbourhood."""
+    for j in range(poles.size):
+        speed = abs(slope[j])
+        if speed > 0.0:
+            outward = (poles[j].conjugate() * slope[j]).real / speed
+            to_rim = np.sqrt(outward * outward + 1.0 - abs2(poles[j])) - outward
+            step = min(step, min(to_rim, neighbourhood) / speed)
+    return step
+
+
+@jit
+def descend(
+    taylor: np.ndarray,
+    poles: np.ndarray,
+    beta: float,
+    neighbourhood: float,
+    tolerance: float,
+    longest: float,
+    path: np.ndarray,
+    errors: np.ndarray,
+    trials: int,
+    step: float,
+) -> tuple[int, int, float]:
+    """Move `poles` in place for at most len(errors) steps and `trials` trial points.
+
+    Each step goes into `path`, with its squared error. Returns the count of steps, the status,
+    and the `step` with which a later call resumes an unfinished line search (else 0).
+    """
+    n = poles.size
+    rest, coefficients = np.empty_like(taylor), np.empty((taylor.shape[0], n), np.complex128)
+    rows = np.empty((n, n), np.complex128)
+    slope, trial = np.empty_like(poles), np.empty_like(poles)
+    error = project(taylor, poles, rest, coefficients)
+    count = 0
+    while True:
+        gradient_into(rest, coefficients, poles, rows, slope)
+        steepness = squared_norm(slope)
+        if steepness <= tolerance:
+            return count, STATIONARY, 0.0
+        if count == errors.size:
+            return count, RUNNING, 0.0
+        if step == 0.0:
+            step = _first_step(poles, slope, neighbourhood, longest)
+        while True:
+            if step * step * steepness < 1e-34:
+                return count, STALLED, 0.0
+            if trials == 0:
+                return count, RUNNING, step
+            trials -= 1
+            inside = True
+            for j in range(n):
+                trial[j] = poles[j] + step * slope[j]
+                inside &= abs2(trial[j]) < RIM * RIM
+            if inside:
+                # Compare squared errors, not energies: ||f||^2 - E stops at 1e-8.
+                lower = project(taylor, trial, rest, coefficients)
+                if error - lower >= 0.5 * step * steepness:
+                    break
+            step *= beta
+        error, step = lower, 0.0
+        copy(trial, poles)
+        copy(trial, path[count])
+        errors[count] = error
+        count += 1

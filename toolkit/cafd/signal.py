@@ -1,0 +1,161 @@
+"""The one representation that every input is converted to, once."""
+
+import os
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import scipy.fft
+
+from . import checks
+from .recording import Recording
+from .sampling import sample
+
+Kind = Literal["complex", "real", "impulse"]
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """Checked samples and their Taylor series F.
+
+    Complex samples are those of scale * F(z). A real signal is the real part of
+    offset + scale * z F(z), and an impulse response is the Taylor series of the same.
+    """
+
+    kind: Kind
+    samples: np.ndarray  # channels by samples, as given
+    offset: np.ndarray  # one for each channel
+    scale: float
+    taylor: np.ndarray  # channels by coefficients, of norm 1 (or 0), without the rounding tail
+    length: int  # coefficients before that tail was dropped
+    rate: float | None
+    names: tuple[str, ...]
+
+    @property
+    def max_degree(self) -> int:
+        """The highest degree that the samples and the limits allow."""
+        count = self.samples.shape[1] - (self.kind == "impulse")
+        return min(count // 2, checks.MAX_DEGREE, checks.MAX_WORK // self.samples.size)
+
+    def check_degree(self, degree: Any, name: str = "degree") -> int:
+        """Return `degree` as an int, if these samples can carry it."""
+        degree = checks.integer(degree, name, high=checks.MAX_DEGREE)
+        count, needed = self.samples.shape[1], 2 * degree + (self.kind == "impulse")
+        if count < needed:
+            raise ValueError(f"too few samples for {name} {degree}: it needs {needed}, got {count}")
+        if degree > self.max_degree:
+            raise ValueError(
+                f"{name} {degree} on {self.samples.size} values is over the limit of "
+                f"{checks.MAX_WORK} for their product; use a {name} of at most {self.max_degree}, "
+                "or split the record"
+            )
+        return degree
+
+
+def as_signal(f: Any, samples: Any = None, rate: Any = None, impulse: bool = False) -> Signal:
+    """Check and convert whatever the public functions accept as `f`."""
+    if isinstance(f, Signal):
+        return f
+    if isinstance(f, str | os.PathLike):
+        raise TypeError(f"f must be a callable or numbers, not {f!r}; for a file, use cafd.read")
+    names: tuple[str, ...] = ()
+    if isinstance(f, Recording):
+        f, rate, names = f.values, f.rate if rate is None else rate, tuple(f.names)
+    rate = None if rate is None else checks.real(rate, "rate")
+    if samples is not None:
+        samples = checks.integer(samples, "samples", 2, checks.MAX_VALUES)
+    missed = 0.0
+    if callable(f):
+        f, missed = sample(f, samples)
+    values = _channels(f, "h" if impulse else "f")
+    if samples not in (None, values.shape[1]):
+        raise ValueError(f"samples={samples} is for callables, but f has {values.shape[1]} samples")
+    kind: Kind = "impulse" if impulse else "complex" if values.dtype == complex else "real"
+    if impulse and values.dtype == complex:
+        if values.imag.any():
+            raise ValueError("h must be real: a real model has a real impulse response")
+        values = values.real.copy()
+    offset, peak, series = _series(kind, values)
+    power = (series.real**2 + series.imag**2).sum(axis=0)
+    if kind == "complex" and _looks_antianalytic(power):
+        checks.warn(
+            "f does not look analytic in the disc: it has negative frequencies, like 1/z or "
+            "conj(z), and no form can fit them. Pass a real signal as a real array; if the "
+            "frequencies are all negative, fit the complex conjugate; if both signs matter, fit "
+            "the real and imaginary parts as two real channels"
+        )
+    elif missed:
+        checks.warn(
+            f"the Taylor series of f has not decayed after {values.shape[1]} samples (about "
+            f"{missed:.0e} of it is left): f may be singular on or near the unit circle. The fit "
+            "is to these samples; pass samples= to choose their number"
+        )
+    norm = float(np.sqrt(power.sum())) or 1.0
+    taylor = np.ascontiguousarray(series[:, : _significant(power)]) / norm
+    names = tuple(map(str, names)) if len(names) == len(values) else ()
+    return Signal(kind, values, offset, peak * norm, taylor, power.size, rate, names)
+
+
+def _channels(f: Any, name: str) -> np.ndarray:
+    """Return samples as channels by samples."""
+    size = f.size if isinstance(f, np.ndarray) else len(f) if isinstance(f, list | range) else 0
+    if size <= checks.MAX_VALUES:
+        f = checks.numeric(f, name)
+        size = f.size
+    if size > checks.MAX_VALUES:
+        raise ValueError(
+            f"{name} has {size} values, over the limit of {checks.MAX_VALUES}; split or decimate it"
+        )
+    if size == 0:
+        raise ValueError(f"{name} is empty: it has no samples")
+    if size == 1:
+        raise ValueError(f"too few samples: {name} is a single number")
+    if f.ndim > 2:
+        raise ValueError(f"{name} must have one or two dimensions, not shape {f.shape}")
+    if f.ndim == 1 or f.shape[1] == 1:
+        return f.reshape(1, -1)
+    if f.shape[0] > f.shape[1]:
+        raise ValueError(
+            f"{name} has shape {f.shape}, which looks transposed: it must be channels by "
+            f"samples, so pass {name}.T"
+        )
+    checks.integer(f.shape[0], "the number of channels", high=checks.MAX_CHANNELS)
+    return f
+
+
+def _series(kind: Kind, values: np.ndarray) -> tuple[np.ndarray, float, np.ndarray]:
+    """Return the offset, a unit, and the Taylor coefficients of F in that unit."""
+    if max(abs(values.real).max(), abs(values.imag).max()) > 1e300:
+        raise ValueError("the samples are too large (over 1e300) to work with; rescale them")
+    # The first sample goes before the mean does, so that a constant leaves exact zeros.
+    offset = np.zeros(len(values)) if kind == "complex" else values[:, 0].copy()
+    rest = values - offset[:, None] if kind == "real" else values[:, kind == "impulse" :]
+    peak = float(abs(rest).max()) or 1.0
+    if peak < 1e-300:
+        raise ValueError("the samples are too small (under 1e-300) to work with; rescale them")
+    peak = 2.0 ** np.frexp(peak)[1].item()
+    rest = rest / peak
+    if kind == "complex":
+        return offset, peak, scipy.fft.fft(rest, norm="forward")
+    if kind == "impulse":
+        return offset, peak, rest.astype(complex)
+    mean = rest.mean(axis=1)
+    series = 2 * scipy.fft.rfft(rest - mean[:, None], norm="forward")[:, 1:]
+    if values.shape[1] % 2 == 0:
+        series[:, -1] /= 2  # the Nyquist bin is its own mirror image
+    return offset + peak * mean, peak, series
+
+
+def _looks_antianalytic(power: np.ndarray) -> bool:
+    """Say whether the spectrum rises again towards its end, where negative frequencies lie."""
+    quarter = power.size // 4
+    last, before = power[-quarter:].sum(), power[-2 * quarter : -quarter].sum()
+    return bool(quarter >= 2 and last > 20 * before and last > 1e-12 * power.sum())
+
+
+def _significant(power: np.ndarray) -> int:
+    """Count the coefficients before the tail that is all rounding."""
+    total, backwards = power.sum(), power[::-1]
+    keep = (backwards > 1e-16**2 * total) & (np.cumsum(backwards) > 1e-15**2 * total)
+    keep |= np.cumsum(backwards) > 4e-15**2 * total
+    return power.size - int(keep.argmax()) if total else 1
