@@ -5,8 +5,9 @@ import wave
 
 import numpy as np
 import pytest
-from cafd.reading import read
 from scipy.io import savemat, wavfile
+
+from cafd.reading import read
 
 X = np.array([[0.5, -0.25, 0.75, 0, -1], [0.125, 0.5, -0.5, 0.25, 0]])
 T = np.arange(5) / 360

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+
 from cafd.reading import read
 
 CLEAN = """time,left,right

@@ -69,7 +69,9 @@ def approximate_many(
     with pool as submit, contextlib.ExitStack() as unfinished:
         for index, f in enumerate(signals):
             signal = _convert(index, f, samples, rate, notes)
-            jobs.append(submit(solve, signal, plan, False) if isinstance(signal, Signal) else signal)
+            jobs.append(
+                submit(solve, signal, plan, False) if isinstance(signal, Signal) else signal
+            )
             if isinstance(signal, Signal):
                 unfinished.callback(jobs[-1].cancel)
         with Progress("signals", progress, len(jobs)) as bar:

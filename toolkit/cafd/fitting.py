@@ -138,7 +138,7 @@ def cgd(
         With f scaled to norm 1: `beta` (0.5) shrinks a refused step. `neighbourhood` (0.05) is
         the farthest a pole moves in a step. `first_step` (None) caps the first trial multiple
         of the gradient. `gradient_tol` (1e-18) is the squared gradient norm that ends the
-        descent, and `max_steps` (5000) ends it regardless.
+        descent, and `max_steps` (10000) ends it regardless.
 
     Returns
     -------

@@ -52,7 +52,9 @@ def gradient(
     """
     a, signal = checks.poles(poles), as_signal(f, samples)
     if recursion and (abs(a[:, None] - a) + np.eye(a.size)).min() < 1e-5:
-        raise ValueError("the paper's recursion needs poles at least 1e-5 apart: it divides by gaps")
+        raise ValueError(
+            "the paper's recursion needs poles at least 1e-5 apart: it divides by gaps"
+        )
     kernel = gradients.paper_gradient if recursion else gradients.gradient
     return kernel(signal.taylor, a) * signal.scale * signal.scale
 

@@ -1,7 +1,6 @@
 """Sampling a callable on the unit circle."""
 
 import functools
-import numbers
 from collections.abc import Callable
 from typing import Any
 
@@ -59,8 +58,10 @@ def _at(f: Callable[..., Any], index: int, z: complex) -> Any:
     except (ArithmeticError, ValueError) as error:
         raise ValueError(f"f has no finite value at index {index}, z = {z:.6g}: {error}") from error
     except TypeError as error:
-        raise TypeError(f"f must take a complex number (numpy or cmath, not math): {error}") from error
-    return complex(value) if isinstance(value, numbers.Number) else value
+        raise TypeError(
+            f"f must take a complex number (numpy or cmath, not math): {error}"
+        ) from error
+    return value
 
 
 def _unresolved(f: Callable[..., Any], values: np.ndarray) -> float:

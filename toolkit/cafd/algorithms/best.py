@@ -7,53 +7,67 @@ import numpy as np
 from .. import checks
 from ..history import Trail
 from ..kernels.exchange import grow
-from ..kernels.grid import direct_argmax
+from ..kernels.grid import direct_gains
 from ..kernels.remainder import remainder
 from ..kernels.roots import pair_up
 from ..runtime import tick
 from ..signal import Signal
 from . import Outcome, hankel, samples
 from .exchange import exchange
-from .polish import Point, polish
+from .polish import Point, polish, step_cost
 
 MAX_EFFORT = 1000
 ROUNDING = 1e-13  # no search below this error: it would only fit the rounding of the samples
 
 
-def _fill(taylor: np.ndarray, poles: np.ndarray, degree: int, real: bool) -> np.ndarray:
-    """Add the highest peaks up to `degree`, or zeros once nothing is left to fit."""
+def _fill(
+    taylor: np.ndarray, poles: np.ndarray, degree: int, real: bool, seed: list[int], heat: float
+) -> np.ndarray:
+    """Add poles at high peaks, up to `degree` or until nothing is left to fit."""
+    if poles.size == degree:
+        return poles
+    rng = np.random.default_rng(seed)
     rest, _, error = remainder(taylor, poles)
     while poles.size < degree and error > ROUNDING**2:
         room = min(1 + real, degree - poles.size)
-        added = grow(rest, poles[:0], room, real, np.random.default_rng(0), 0.0)
+        added = grow(rest, poles[:0], room, real, rng, heat)
         rest, _, error = remainder(rest, added)
         poles = np.append(poles, added)
         tick()
     return poles
 
 
-def _start(taylor: np.ndarray, degree: int, real: bool, seed: int) -> tuple[np.ndarray, float]:
-    """Return at most `degree` poles to start from, and the Hankel gap after them."""
-    if taylor.shape[1] == 1:
-        return np.zeros(1, complex), np.inf
-    poles, gap = hankel.padded_poles(taylor, degree, seed)
+def _descend(
+    taylor: np.ndarray, degree: int, real: bool, seed: int, trail: Trail
+) -> tuple[Point, float]:
+    """Return a local optimum of at most `degree` poles, and the Hankel gap after them."""
+    poles, gap = np.zeros(1, complex), np.inf
+    if taylor.shape[1] > 1:
+        poles, gap = hankel.padded_poles(taylor.real if real else taylor, degree, seed)
     if real:
         pair_up(poles)
-    starts = [_fill(taylor, poles, degree, real)]
-    if taylor.shape[1] > hankel.LONGEST:  # the matrix saw only the head of the series
-        starts.append(_fill(taylor, poles[:0], degree, real))
-    errors = [remainder(taylor, start)[2] for start in starts]
-    if len(starts) > 1 and min(errors) > 1e-12:
-        gap = 1.0
-    return starts[int(np.argmin(errors))], gap
+    poles = _fill(taylor, poles, degree, real, [seed], 0.0)
+    trail.add("hankel", poles, remainder(taylor, poles)[2])
+    point = polish(taylor, poles, real, trail)
+    if taylor.shape[1] > hankel.LONGEST and point.error > 1e-20:
+        gap = 1.0  # the matrix saw only the head of the series
+    if gap < 1.05 and point.error > ROUNDING**2:  # the matrix cannot tell which poles matter
+        for k in range(4 if step_cost(taylor, degree) < 3e4 else 1):
+            other, poles = Trail(), _fill(taylor, poles[:0], degree, real, [seed, k], 0.3 * k)
+            other.add("afd", poles, remainder(taylor, poles)[2])
+            rival = polish(taylor, poles, real, other)
+            if rival.error < point.error * (1 - 1e-7):
+                point, trail.blocks = rival, other.blocks
+    return point, gap
 
 
 def _arrange(taylor: np.ndarray, poles: np.ndarray, degree: int, real: bool) -> np.ndarray:
-    """Order the poles so that each takes the most energy it can, and add spare ones at 0."""
+    """Order the poles so that each takes about the most energy it can; add spare ones at 0."""
     poles = poles[np.lexsort((poles.imag.round(6), poles.real.round(6)))]  # ties go the same way
     rest = taylor
     for k in range(poles.size - 1):
-        j = k + int((poles[k:] == direct_argmax(rest, poles[k:])[0]).argmax())
+        gains = direct_gains(rest, poles[k:])
+        j = k + int((gains >= 0.99 * gains.max()).argmax())
         poles[k], poles[j] = poles[j], poles[k]
         rest = remainder(rest, poles[k : k + 1])[0]
         tick(0)
@@ -87,16 +101,16 @@ def best(signal: Signal, degree: int, seed: int, trail: Trail, options: dict[str
     """Return the best poles found. Each unit of effort carries on from the one before."""
     effort = checks.integer(options["effort"], "effort", 0, MAX_EFFORT)
     taylor, real = signal.taylor, signal.kind == "impulse"
-    start, gap = _start(taylor, degree, real, seed)
-    trail.add("hankel", start, remainder(taylor, start)[2])
-    point = polish(taylor, start, real, trail)
+    point, gap = _descend(taylor, degree, real, seed, trail)
     solution, outcome = _finish(signal, point, degree, seed, trail)
     kept = len(trail.blocks)
     for level in range(effort):
         if solution.error < ROUNDING or point.poles.size < degree:
             break
-        # A wide gap in the singular values leaves no doubt about which poles matter.
-        share = 1.0 if level else (1.5 / max(gap, 1.5)) ** 3
+        # A wide gap in the singular values leaves no doubt about which poles matter, and nor
+        # does a steep fall all along them. The first unit of effort is cut to match.
+        fall = max(gap, point.error ** (-0.5 / degree) if solution.error < 1e-3 else 1.0)
+        share = 1.0 if level else (1.5 / max(fall, 1.5)) ** 3
         found = exchange(taylor, point, real, share, [seed, level], trail)
         if found is not point:
             point = found

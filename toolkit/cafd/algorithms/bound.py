@@ -5,6 +5,8 @@ at most n is at least the sum of the squared singular values of sqrt(u) Hankel(f
 the n-th. The weights are tuned here, but the bound holds however the tuning ends.
 """
 
+from typing import Any
+
 import numpy as np
 import scipy.fft
 import scipy.linalg
@@ -27,7 +29,7 @@ def _weighted(series: np.ndarray, u: np.ndarray, v: np.ndarray) -> np.ndarray:
 
 def _certify(series: np.ndarray, rank: int, u: np.ndarray, v: np.ndarray) -> float:
     """Return the squared bound that these weights prove."""
-    triangle = np.zeros((0, u.size))
+    triangle: Any = np.zeros((0, u.size))
     for row in series:
         triangle = np.linalg.qr(np.vstack([triangle, _weighted(row[None], u, v)]), mode="r")
         tick()
@@ -68,7 +70,8 @@ def _tune(series: np.ndarray, rank: int, u: np.ndarray, v: np.ndarray) -> list[n
         return -np.log(total), -np.append(rest.sum(axis=0) @ left, by_column @ right) / total
 
     def room(x: np.ndarray) -> np.ndarray:
-        return -np.log(np.convolve(*weights(x)))
+        p, q = weights(x)
+        return -np.log(np.convolve(p, q))
 
     def room_slope(x: np.ndarray) -> np.ndarray:
         p, q = (w[:, None] for w in weights(x))
@@ -125,6 +128,6 @@ def lower_bound(signal: Signal, degree: int) -> float:
         # Every s-th bin of a form is again a form of that rank: the s phases act as channels.
         stride = -(-bins.shape[1] // _LONGEST)
         phases = bins[:, : bins.shape[1] // stride * stride].reshape(len(bins), -1, stride)
-        phases = phases.transpose(2, 0, 1).reshape(-1, phases.shape[1])
-        squared = max(squared, _block_bound(phases, rank))
+        channels = phases.transpose(2, 0, 1).reshape(-1, phases.shape[1])
+        squared = max(squared, _block_bound(channels, rank))
     return max(0.0, float(np.sqrt(squared)) - _ROUNDING)

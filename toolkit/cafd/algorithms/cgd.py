@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..history import Trail
-from ..kernels.descent import RUNNING, STALLED, STATIONARY, descend
+from ..kernels.descent import FLAT, RUNNING, STALLED, STATIONARY, descend
 from ..runtime import SLICE, tick
 from . import Outcome
 
@@ -35,6 +35,12 @@ def cgd(
             break
     if status == STATIONARY:
         return Outcome(poles, True, "the squared gradient is under gradient_tol")
+    if status == FLAT:
+        return Outcome(
+            poles, True, "the gradient is too small for a step to gain more than rounding"
+        )
     if status == STALLED:
-        return Outcome(poles, False, "rounding stopped the line search before gradient_tol was met")
+        return Outcome(
+            poles, False, "the line search found no step, though the gradient is not small"
+        )
     return Outcome(poles, False, f"the gradient was still too large after max_steps={max_steps}")

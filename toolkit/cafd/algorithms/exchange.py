@@ -6,7 +6,7 @@ import numpy as np
 
 from ..history import Trail
 from ..kernels.exchange import walk
-from ..runtime import cores, in_worker, stop_flag, tick, workers
+from ..runtime import SLICE, cores, in_worker, stop_flag, tick, workers
 from .polish import Point, polish, step_cost
 
 # The walks, their seeds and their meetings are fixed, so threads cannot change the result.
@@ -22,7 +22,7 @@ def exchange(
     """Spend `share` of a unit of effort, and return the best point, polished."""
     n = best.poles.size
     cost = _STEPS * step_cost(taylor, n)
-    moves = int(share * min(32 + 12 * n, max(_BUDGET / cost, _WALKS))) // _WALKS
+    moves = int(share * min(20 + 8 * n, max(_BUDGET / cost, _WALKS))) // _WALKS
     if moves == 0:
         return best
     meetings = min(max(_MEETINGS, int(moves * cost / 5e8)), moves)
@@ -33,8 +33,8 @@ def exchange(
         error = walk(taylor, current, poles, best.error, real, count, rng, stop_flag())
         return Point(poles, error, False)
 
-    # Even on one core a thread is needed: it leaves the main one free to be interrupted.
-    inline = in_worker() or moves * cost < 2e6
+    # A long walk needs a thread even on one core: that leaves the main one free to be interrupted.
+    inline = in_worker() or moves * cost < SLICE
     with contextlib.nullcontext() if inline else workers(min(_WALKS, cores())) as submit:
         for meeting in range(meetings):
             count = (moves + meeting) // meetings

@@ -23,7 +23,7 @@ def _leading(
         series = rng.standard_normal((_MIXED, len(series))) @ series
     size = scipy.fft.next_fast_len(rows + columns - 1)
     spectrum = scipy.fft.fft(series, size)
-    real = not series.imag.any()
+    real = series.dtype == float
 
     def product(vectors: np.ndarray, count: int) -> np.ndarray:
         """Return sum_j c_{i+j} conj(v_j) for i < count; vectors by channels by i."""
@@ -38,11 +38,14 @@ def _leading(
         return scipy.linalg.qr(vectors.T, mode="economic", check_finite=False)[0].T
 
     width = min(rank + _SPARE, rows, len(series) * columns)
-    left = rng.standard_normal((width, rows))
+    left = rng.standard_normal((width, rows if real else 2 * rows)).view(series.dtype)
     right = orthonormal(product(left[:, None], columns))
     left = product(right.reshape(width, -1, columns), rows)
+    # Symmetric functions have equal singular values. Uneven weights let the seed, not rounding,
+    # choose among them, and start Newton's method off the saddle that the symmetry makes.
+    left *= rng.uniform(0.98, 1.02, (width, 1))
     vectors, values, _ = scipy.linalg.svd(left.T, full_matrices=False, check_finite=False)
-    rank = min(rank, int(np.count_nonzero(values > 3e-15 * values[0])))
+    rank = min(rank, int(np.count_nonzero(values > 1e-14 * values[0])))
     gap = values[rank - 1] / max(values[min(rank, width - 1)], 1e-300)
     return vectors[:, :rank], float(gap)
 
@@ -50,7 +53,7 @@ def _leading(
 def padded_poles(taylor: np.ndarray, degree: int, seed: int) -> tuple[np.ndarray, float]:
     """Return a start for the H2 problem, in which the series goes on with zeros, and its gap.
 
-    There are fewer than `degree` poles if the series has a lower rank.
+    A real array gives conjugate pairs. A series of lower rank gives fewer than `degree` poles.
     """
     series = taylor[:, :LONGEST]
     size = series.shape[1] + 2 * _SPARE

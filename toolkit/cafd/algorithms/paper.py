@@ -19,7 +19,7 @@ DESCENT = {
     "beta": 0.5,
     "neighbourhood": 0.05,
     "gradient_tol": 1e-18,
-    "max_steps": 5000,
+    "max_steps": 10000,
     "first_step": None,
 }
 

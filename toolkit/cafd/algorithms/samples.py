@@ -7,7 +7,7 @@ buys its small gain with spikes between the samples.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.fft
@@ -66,7 +66,7 @@ def _design(rows: np.ndarray, z: np.ndarray, real: bool) -> np.ndarray:
     return np.vstack([(z * rows).real, -(z * rows).imag]) if real else rows
 
 
-def _fold(triangle: np.ndarray | None, rows: list[np.ndarray]) -> np.ndarray:
+def _fold(triangle: np.ndarray | None, rows: list[np.ndarray]) -> Any:
     """Add a block of equations to the triangular factor of those before."""
     block = np.vstack(rows).T
     return np.linalg.qr(block if triangle is None else np.vstack([triangle, block]), mode="r")
@@ -90,11 +90,11 @@ def settle(signal: Signal, poles: np.ndarray) -> Solution:
     """Return the best coefficients for `poles`: <f, B_k>, unless the samples show wrapping."""
     coefficients = remainder(signal.taylor, poles)[1]
     plain = _measure(signal, poles, coefficients, signal.offset)
-    reach = signal.length - (signal.kind == "real")
-    if plain.error < 1e-14 or abs(poles).max() ** (reach - poles.size) < 1e-3 * plain.error:
+    radius, reach = abs(poles).max(), max(1, signal.length - (signal.kind == "real"))
+    if plain.error < 1e-14 or radius ** max(0, reach - poles.size) < 1e-3 * plain.error:
         return plain._replace(wraps=False)
     onward = np.linalg.matrix_power(shift_matrix(poles)[0], reach)
-    if np.linalg.norm(coefficients @ onward.T) < 0.2 * plain.error:
+    if np.linalg.norm(coefficients @ onward.T) < 0.2 * plain.error * (1 - radius**reach):
         return plain._replace(wraps=False)
     coefficients, constants, _ = _least_squares(_targets(signal), poles)
     if signal.kind == "impulse":  # a truncated response is cut off, not wrapped round
@@ -119,11 +119,16 @@ def _gauss_newton(targets: np.ndarray, poles: np.ndarray, coefficients: np.ndarr
     return x[:n] + 1j * x[n:] if real else x
 
 
-def _descend(targets: np.ndarray, poles: np.ndarray, paired: bool, bar: float) -> np.ndarray:
-    """Take Gauss-Newton steps while they gain enough to get the error under `bar`."""
-    coefficients, _, error = _least_squares(targets, poles)
+def _descend(
+    targets: np.ndarray, starts: list[np.ndarray], paired: bool, bar: float
+) -> np.ndarray | None:
+    """Take Gauss-Newton steps from the best start; return the poles if they get under `bar`."""
+    fits = [(*_least_squares(targets, start), start) for start in starts]
+    coefficients, _, error, poles = min(fits, key=lambda fit: fit[2])
     work = np.empty((3, poles.size), complex)
     for _ in range(30):
+        if error < 3e-15:
+            break
         step, trial = _gauss_newton(targets, poles, coefficients), np.empty_like(poles)
         for share in (1.0, 0.3, 0.1) if error < bar else (1.0,):
             move(poles, share * step, 1e-15, trial, work)
@@ -139,7 +144,7 @@ def _descend(targets: np.ndarray, poles: np.ndarray, paired: bool, bar: float) -
         poles, coefficients, error = trial, found, lower
         if slow:
             break
-    return poles
+    return poles if error < bar else None
 
 
 def unwrap(signal: Signal, rival: Solution, seed: int) -> np.ndarray | None:
@@ -151,6 +156,4 @@ def unwrap(signal: Signal, rival: Solution, seed: int) -> np.ndarray | None:
     if paired:
         pair_up(start)
     starts = [rival.poles, start] if start.size else [rival.poles]
-    poles = min(starts, key=lambda poles: _least_squares(targets, poles)[2])
-    poles = _descend(targets, poles, paired, DECISIVE * rival.error)
-    return poles if _least_squares(targets, poles)[2] < DECISIVE * rival.error else None
+    return _descend(targets, starts, paired, DECISIVE * rival.error)

@@ -8,12 +8,13 @@ from .jit import jit
 from .remainder import copy, project, squared_norm
 
 RIM = 1.0 - 1e-12  # iterates stay within this radius
-RUNNING, STATIONARY, STALLED = 0, 1, 2
+RUNNING, STATIONARY, STALLED, FLAT = 0, 1, 2, 3
 
 
 @jit
-def _first_step(poles: np.ndarray, slope: np.ndarray, neighbourhood: float, step: float) -> float:
-    """Shorten `step` until no pole leaves the disc or its neighbourhood."""
+def _reach(poles: np.ndarray, slope: np.ndarray, neighbourhood: float) -> float:
+    """Return the step at which the first pole would leave the disc or its neighbourhood."""
+    step = 1e300
     for j in range(poles.size):
         speed = abs(slope[j])
         if speed > 0.0:
@@ -55,10 +56,13 @@ def descend(
         if count == errors.size:
             return count, RUNNING, 0.0
         if step == 0.0:
-            step = _first_step(poles, slope, neighbourhood, longest)
+            # A step tied to the gradient's length makes the path chaotic: rounding in the data
+            # then decides where it ends. Rounded down to a power of beta, it does not.
+            step = _reach(poles, slope, neighbourhood)
+            step = min(longest, beta ** np.ceil(np.log(step) / np.log(beta)))
         while True:
             if step * step * steepness < 1e-34:
-                return count, STALLED, 0.0
+                return count, FLAT if steepness <= 1e-10 * np.sqrt(error) else STALLED, 0.0
             if trials == 0:
                 return count, RUNNING, step
             trials -= 1

@@ -100,8 +100,8 @@ def polar_argmax(taylor: np.ndarray, radii: np.ndarray, angles: int) -> tuple[co
 
 
 @jit
-def direct_argmax(taylor: np.ndarray, nodes: np.ndarray) -> tuple[complex, float]:
-    """Return the node with the largest gain, and that gain, by Horner's rule at each node.
+def direct_gains(taylor: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+    """Return |<f, e_z>|^2 summed over channels, by Horner's rule at each node.
 
     Nodes run side by side in blocks. Sorted by modulus, the inner ones need few terms.
     """
@@ -125,5 +125,12 @@ def direct_argmax(taylor: np.ndarray, nodes: np.ndarray) -> tuple[complex, float
                     )
             for i in range(count):
                 gains[start + i] += (1.0 - x[i] ** 2 - y[i] ** 2) * (re[i] ** 2 + im[i] ** 2)
+    return gains
+
+
+@jit
+def direct_argmax(taylor: np.ndarray, nodes: np.ndarray) -> tuple[complex, float]:
+    """Return the node with the largest gain, and that gain."""
+    gains = direct_gains(taylor, nodes)
     best = _first_maximum(gains)
     return nodes[best], gains[best]

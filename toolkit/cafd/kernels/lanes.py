@@ -6,8 +6,10 @@ LLVM lowers the type to whatever registers the CPU has, so this is portable.
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, models, register_model
+from numba import extending, types
+from numba.extending import models, register_model
+
+intrinsic: Any = extending.intrinsic  # its annotations keep the `typing` argument that it removes
 
 WIDTH = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
@@ -28,9 +30,14 @@ _LANES = _Lanes("lanes")
 
 
 @intrinsic
-def zeros(typing: Any) -> Any:
-    """Return 0 in every lane."""
-    return _LANES(), lambda context, builder, signature, args: ir.Constant(_VECTOR, [0.0] * WIDTH)
+def splat(typing: Any, value: Any) -> Any:
+    """Return `value` in every lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first = builder.insert_element(ir.Constant(_VECTOR, None), args[0], _INDEX(0))
+        return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_INDEX, WIDTH), None))
+
+    return _LANES(types.float64), emit
 
 
 @intrinsic

@@ -74,19 +74,21 @@ def polish(
                     move(poles, x, 1e-3 * np.sqrt(error), trial, scratch)
                     if real:
                         pair_up(trial)
-                    inside = True
+                    inside, moved = True, 0.0
                     for j in range(n):
                         inside &= abs2(trial[j]) < RIM * RIM
+                        moved += abs2(trial[j] - poles[j])
                     lower = project(taylor, trial, rest, coefficients) if inside else np.inf
                     # The last step sharpens the poles by more than the error can show.
-                    if lower < error or (gain <= noise and lower <= error + min(noise, 1e-9 * error)):
+                    if lower < error + (min(noise, 1e-9 * error) if gain <= noise else 0.0):
                         break
-                    if gain <= noise:
+                    if gain <= noise or moved <= n * 1e-31:
                         return count, STATIONARY, error, damping
             damping *= 4.0
             smooth = False
         agreement = (error - lower) / gain
         free = smooth and damping * length <= 0.3 * gain  # the damping hardly held this step back
+        damping *= max(lower, EXACT) / error
         error = lower
         copy(trial, poles)
         copy(trial, path[count])

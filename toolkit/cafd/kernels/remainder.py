@@ -5,7 +5,7 @@ from numba import uint64
 
 from .basis import abs2, weight
 from .jit import jit, jit_sum
-from .lanes import WIDTH, fma, lane, push, zeros
+from .lanes import WIDTH, fma, lane, push, splat
 
 
 @jit
@@ -16,15 +16,15 @@ def divide(series: np.ndarray, poles: np.ndarray, coefficients: np.ndarray) -> N
     That chain is latency-bound, so eight poles run in SIMD lanes, each two coefficients
     behind the lane that feeds it.
     """
-    size = series.size
+    size, zero = series.size, splat(0.0)
     for first in range(0, poles.size, WIDTH):
         last = min(WIDTH, poles.size - first) - 1
-        a_re = a_im = minus_re = minus_im = zeros()
+        a_re = a_im = minus_re = minus_im = zero
         for j in range(last, -1, -1):
             a = poles[first + j]
             a_re, a_im = push(a_re, a.real), push(a_im, a.imag)
             minus_re, minus_im = push(minus_re, -a.real), push(minus_im, -a.imag)
-        y_re = y_im = r_re = r_im = old_re = old_im = zeros()
+        y_re = y_im = r_re = r_im = old_re = old_im = zero
         for k in range(size - 1, -2 * last - 1, -1):
             c = series[uint64(k)] if k >= 0 else 0j
             new_re = fma(minus_im, y_im, fma(a_re, y_re, push(old_re, c.real)))

@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+NOTEBOOKS ?= $(wildcard notebooks/*.ipynb)
+
+.PHONY: lab test notebooks bench
+
+lab: .venv/lab .venv/kernels
+	$(BIN)/jupyter lab notebooks/00_tour.ipynb
+
+test: .venv/dev .venv/kernels
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest
+
+notebooks: .venv/dev .venv/kernels
+	TQDM_DISABLE=1 $(BIN)/jupyter nbconvert --to notebook --execute --inplace \
+		--ExecutePreprocessor.record_timing=False \
+		--ExecutePreprocessor.store_widget_state=False $(NOTEBOOKS)
+
+bench: .venv/lab .venv/bench .venv/kernels
+	$(BIN)/python tests/benchmarks/compare.py
+	$(BIN)/python tests/benchmarks/speed.py
+
+$(BIN)/python:
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "cafd needs Python 3.11+")'
+	$(PYTHON) -m venv .venv
+
+.venv/lab .venv/dev .venv/bench: .venv/%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --editable '.[$*]'
+	touch $@
+
+# Numba's cache misses a change in a kernel that another file calls.
+.venv/kernels: $(wildcard toolkit/cafd/kernels/*.py) | $(BIN)/python
+	rm -rf toolkit/cafd/kernels/__pycache__
+	touch $@
