@@ -1,0 +1,117 @@
+"""What all widgets share: the browser's code, and the exchange of requests for scenes.
+
+A view sends a request, {"id", "action", ...}. The widget runs its method `_do_<action>` and
+answers with the id and a new scene: the text, controls and panels that every view then draws.
+"""
+
+import re
+import threading
+from collections import deque
+from pathlib import Path
+from typing import Any
+
+import anywidget
+import matplotlib as mpl
+import traitlets
+
+from .. import checks
+from .panels import Part
+
+_HERE = Path(__file__).parent
+
+
+def _module() -> str:
+    """Join the scripts: anywidget loads one text, which cannot import its neighbours."""
+    texts = ((_HERE / name).read_text("utf-8") for name in ("link.js", "canvas.js", "view.js"))
+    return re.sub(r"(?m)^import .*\n", "", "\n".join(texts))
+
+
+def _colours() -> Part:
+    style = mpl.rc_params_from_file(_HERE.parent / "style.mplstyle")
+    return {
+        "lines": style["axes.prop_cycle"].by_key()["color"],
+        "map": mpl.colormaps[style["image.cmap"]](range(256), bytes=True).tobytes(),
+    }
+
+
+class Setting(traitlets.TraitType):
+    """An integer behind a slider or a menu. The widget's `_limits` gives its range."""
+
+    default_value = 0
+
+    def validate(self, widget: Any, value: Any) -> int:
+        """Check a new value."""
+        name = str(self.name)
+        return checks.integer(value, name, *widget._limits[name])
+
+
+class Widget(anywidget.AnyWidget):
+    """A widget that answers each request, and each change of a `Setting`, with a scene."""
+
+    _esm = _module()
+    _css = (_HERE / "view.css").read_text("utf-8")
+    _palette = traitlets.Dict(_colours()).tag(sync=True)
+    _scene = traitlets.Dict().tag(sync=True)
+    _answer = traitlets.List(["", 0]).tag(sync=True)  # a request's id, and a count of answers
+
+    def __init__(self, **settings: tuple[Any, int, int]) -> None:
+        """Take each `Setting` as (value, lowest, highest), and draw the first scene."""
+        self._limits = {name: limits[1:] for name, limits in settings.items()}
+        # JupyterLab may deliver requests on another thread while a cell runs.
+        self._lock = threading.RLock()
+        self._seen: deque[str] = deque(maxlen=64)
+        self._answering = False
+        self._note: Part = {}
+        super().__init__(**{name: limits[0] for name, limits in settings.items()})
+        self.observe(self._refresh, list(settings))
+        self.on_msg(self._receive)
+        self._refresh()
+
+    def _draw(self) -> Part:
+        """Return the scene: its "status", "disc", "charts" and "controls"."""
+        raise NotImplementedError
+
+    def _refresh(self, _change: Any = None) -> None:
+        with self._lock:
+            if not self._answering:
+                self._scene = self._draw() | {"note": self._note}
+
+    def _receive(self, _widget: Any, request: Part, _buffers: Any) -> None:
+        arguments = dict(request)
+        key, action = arguments.pop("id"), arguments.pop("action")
+        with self._lock, self.hold_sync():
+            try:
+                if key not in self._seen:  # a view repeats a request that has had no answer
+                    self._seen.append(key)
+                    self._perform(action, arguments)
+            finally:
+                self._answer = [key, self._answer[1] + 1]
+
+    def _perform(self, action: str, arguments: Part) -> None:
+        self._note, self._answering = {}, True
+        try:
+            getattr(self, f"_do_{action}")(**arguments)
+        except (TypeError, ValueError) as error:
+            self._note |= {"text": str(error), "problem": True}
+        finally:
+            self._answering = False
+            self._refresh()
+
+    def _do_set(self, name: str, value: int) -> None:
+        self.set_trait(name, value)
+
+    def _slider(self, name: str, label: str) -> Part:
+        low, high = self._limits[name]
+        return {
+            "kind": "slider", "name": name, "label": label,
+            "value": getattr(self, name), "min": low, "max": high,
+        }  # fmt: skip
+
+    def _menu(self, name: str, label: str, options: list[str]) -> Part:
+        value = getattr(self, name)
+        return {"kind": "menu", "name": name, "label": label, "value": value, "options": options}
+
+    def _channel_menu(self, names: tuple[str, ...]) -> list[Part]:
+        count = self._limits["channel"][1] + 1
+        options = list(names) or [str(k) for k in range(count)]
+        return [self._menu("channel", "Channel", options)] if count > 1 else []

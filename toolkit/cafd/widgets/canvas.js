@@ -1,0 +1,244 @@
+// Draws the panels that panels.py describes. Lengths are in CSS pixels.
+
+const TURN = 2 * Math.PI;
+const BAR = 40; // the strip under the disc, for the colour bar
+const IMAGE = 640; // the most pixels across a landscape
+const OUTLINE = "#1a1a1a";
+
+const bytes = (view) => new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+const floats = (view) => new Float32Array(bytes(view).slice().buffer);
+
+export function readTheme(element, palette) {
+  const style = getComputedStyle(element);
+  const [red, green, blue] = style.color.match(/[\d.]+/g).map(Number);
+  const dark = red + green + blue > 384;
+  const grey = (alpha) => `rgba(${red}, ${green}, ${blue}, ${alpha})`;
+  const lines = [...palette.lines];
+  if (dark) [lines[0], lines[5]] = [lines[5], lines[0]]; // the lighter of the two blues
+  const neutral = { "-1": dark ? "#6e6e6e" : "#bdbdbd", "-2": style.color };
+  return {
+    ink: style.color,
+    grey,
+    font: style.fontFamily,
+    colour: (index) => neutral[index] ?? lines[index],
+    map: bytes(palette.map),
+  };
+}
+
+// Give a canvas one pixel for each of the screen's, and clear it.
+function prepare(canvas, theme) {
+  const { clientWidth: width, clientHeight: height } = canvas;
+  const size = [width, height].map((length) => Math.round(length * devicePixelRatio));
+  if (canvas.width !== size[0] || canvas.height !== size[1]) [canvas.width, canvas.height] = size;
+  const pen = canvas.getContext("2d");
+  pen.setTransform(size[0] / width, 0, 0, size[1] / height, 0, 0);
+  pen.clearRect(0, 0, width, height);
+  Object.assign(pen, { font: `12px ${theme.font}`, textBaseline: "middle", lineJoin: "round" });
+  return { pen, width, height };
+}
+
+function write(pen, text, x, y, colour, align = "center") {
+  Object.assign(pen, { fillStyle: colour, textAlign: align });
+  pen.fillText(text, x, y);
+}
+
+function stroke(pen, colour, width, dash = []) {
+  Object.assign(pen, { strokeStyle: colour, lineWidth: width });
+  pen.setLineDash(dash);
+  pen.stroke();
+}
+
+// Light on dark shows on every colour of the map.
+function strokeOverMap(pen, width, dash = []) {
+  stroke(pen, OUTLINE, width + 1.5, dash);
+  stroke(pen, "white", width, dash);
+}
+
+function trace(pen, points, place = (x, y) => [x, y]) {
+  pen.beginPath();
+  for (let i = 0; i < points.length; i += 2) pen.lineTo(...place(points[i], points[i + 1]));
+}
+
+function circle(pen, x, y, radius, fill = null) {
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, TURN);
+  if (!fill) return;
+  pen.fillStyle = fill;
+  pen.fill();
+}
+
+function curve(pen, points, place, style, colour) {
+  if (style === "dots") {
+    const radius = points.length === 2 ? 4.5 : points.length < 130 ? 2.8 : 1.6;
+    for (let i = 0; i < points.length; i += 2) {
+      circle(pen, ...place(points[i], points[i + 1]), radius, colour);
+    }
+  } else {
+    trace(pen, points, place);
+    stroke(pen, colour, style === "wide" ? 4 : 1.5, style === "dashed" ? [4, 3] : []);
+  }
+}
+
+export function drawChart(canvas, chart, theme) {
+  const { pen, width, height } = prepare(canvas, theme);
+  const widest = Math.max(...chart.yticks.map(([, text]) => pen.measureText(text).width));
+  const [left, right, top, bottom] = [Math.max(68, widest + 26), width - 14, 20, height - 36];
+  const place = (x, y) => [left + x * (right - left), bottom - y * (bottom - top)];
+  let free = 0;
+  for (const [x, text] of chart.xticks) {
+    trace(pen, [x, 0, x, 1], place);
+    stroke(pen, theme.grey(0.12), 1);
+    const [middle, half] = [place(x, 0)[0], pen.measureText(text).width / 2];
+    if (middle - half < free || middle + half > width) continue;
+    write(pen, text, middle, bottom + 11, theme.ink);
+    free = middle + half + 6;
+  }
+  for (const [y, text] of chart.yticks) {
+    trace(pen, [0, y, 1, y], place);
+    stroke(pen, theme.grey(0.12), 1);
+    write(pen, text, left - 5, place(0, y)[1], theme.ink, "right");
+  }
+  trace(pen, [0, 1, 0, 0, 1, 0], place);
+  stroke(pen, theme.grey(0.6), 1);
+  write(pen, chart.xlabel, (left + right) / 2, bottom + 26, theme.ink);
+  pen.save();
+  pen.rotate(-TURN / 4);
+  write(pen, chart.ylabel, -(top + bottom) / 2, 9, theme.ink);
+  pen.restore();
+
+  let x = left;
+  for (const { label, style, colour } of chart.lines.filter((line) => line.label)) {
+    const sample = style === "dots" ? [x + 11, 9] : [x, 9, x + 16, 9];
+    curve(pen, sample, (...point) => point, style, theme.colour(colour));
+    write(pen, label, x + 20, 9, theme.ink, "left");
+    x += pen.measureText(label).width + 32;
+  }
+  pen.save();
+  pen.beginPath();
+  pen.rect(left - 5, top, right - left + 10, bottom - top);
+  pen.clip();
+  for (const { points, style, colour } of chart.lines) {
+    curve(pen, floats(points), place, style, theme.colour(colour));
+  }
+  pen.restore();
+}
+
+// Turn values on a polar grid into a square image. Row m lies at radius (m + 1) / (rows + 1).
+function paint({ levels, angles, cells }, size, map) {
+  const values = bytes(levels);
+  const rows = values.length / angles;
+  const at = (m, j) => values[Math.min(m, rows - 1) * angles + (j % angles)];
+  const colours = new Uint32Array(map.slice().buffer);
+  const image = new ImageData(size, size);
+  const pixels = new Uint32Array(image.data.buffer);
+  for (let row = 0; row < size; row++) {
+    for (let column = 0; column < size; column++) {
+      const x = (2 * column + 1) / size - 1;
+      const y = 1 - (2 * row + 1) / size;
+      const r = Math.max(0, Math.sqrt(x * x + y * y) * (rows + 1) - 1);
+      const t = (Math.atan2(y, x) / TURN + 1) * angles;
+      const m = Math.floor(cells ? r + 0.5 : r);
+      const j = Math.floor(cells ? t + 0.5 : t);
+      let level = at(m, j);
+      if (!cells) {
+        const inner = level + (t - j) * (at(m, j + 1) - level);
+        const outer = at(m + 1, j) + (t - j) * (at(m + 1, j + 1) - at(m + 1, j));
+        level = Math.round(inner + (r - m) * (outer - inner));
+      }
+      pixels[row * size + column] = colours[level];
+    }
+  }
+  const canvas = new OffscreenCanvas(size, size);
+  canvas.getContext("2d").putImageData(image, 0, 0);
+  return canvas;
+}
+
+const images = new WeakMap(); // the last landscape of each canvas
+
+function drawLandscape(canvas, pen, landscape, theme) {
+  const { x, y, radius } = discFrame(canvas);
+  const size = Math.min(IMAGE, Math.round(2 * radius * devicePixelRatio));
+  const key = `${landscape.key} ${size}`;
+  if (images.get(canvas)?.key !== key) {
+    images.set(canvas, { key, image: paint(landscape, size, theme.map) });
+  }
+  pen.save();
+  circle(pen, x, y, radius);
+  pen.clip();
+  pen.drawImage(images.get(canvas).image, x - radius, y - radius, 2 * radius, 2 * radius);
+  pen.restore();
+
+  const [half, level] = [0.55 * radius, canvas.clientHeight - BAR + 12];
+  const shades = pen.createLinearGradient(x - half, 0, x + half, 0);
+  for (let i = 0; i < 256; i += 15) {
+    shades.addColorStop(i / 255, `rgb(${theme.map.subarray(4 * i, 4 * i + 3).join()})`);
+  }
+  pen.fillStyle = shades;
+  pen.fillRect(x - half, level - 4, 2 * half, 8);
+  write(pen, "0", x - half - 6, level, theme.ink, "right");
+  write(pen, landscape.top, x + half + 6, level, theme.ink, "left");
+  write(pen, landscape.label, x, level + 17, theme.ink);
+}
+
+// The centre and radius of the unit circle on its canvas.
+export function discFrame({ clientWidth: width, clientHeight: height }) {
+  return { x: width / 2, y: (height - BAR) / 2, radius: Math.min(width, height - BAR) / 2 - 18 };
+}
+
+export function drawDisc(canvas, disc, theme) {
+  const { pen } = prepare(canvas, theme);
+  const { x: x0, y: y0, radius } = discFrame(canvas);
+  const place = (x, y) => [x0 + x * radius, y0 - y * radius];
+  if (disc.landscape) {
+    drawLandscape(canvas, pen, disc.landscape, theme);
+  } else {
+    circle(pen, x0, y0, radius, theme.grey(0.04));
+    for (const axis of [[-1, 0, 1, 0], [0, -1, 0, 1]]) {
+      trace(pen, axis, place);
+      stroke(pen, theme.grey(0.15), 1);
+    }
+  }
+  circle(pen, x0, y0, radius);
+  stroke(pen, theme.grey(0.7), 1);
+  for (const [text, x, y] of [["1", 1, 0], ["i", 0, 1], ["−1", -1, 0], ["−i", 0, -1]]) {
+    write(pen, text, x0 + x * (radius + 10), y0 - y * (radius + 10), theme.ink);
+  }
+
+  const nodes = floats(disc.nodes);
+  for (let i = 0; i < nodes.length; i += 2) {
+    circle(pen, ...place(nodes[i], nodes[i + 1]), nodes.length < 1000 ? 1.8 : 1, "white");
+    stroke(pen, OUTLINE, 0.5);
+  }
+  if (disc.ring) {
+    circle(pen, x0, y0, disc.ring * radius);
+    stroke(pen, OUTLINE, 1.5, [6, 5]);
+  }
+  for (const trail of disc.trails) {
+    trace(pen, floats(trail), place);
+    if (disc.landscape) strokeOverMap(pen, 1);
+    else stroke(pen, theme.colour(0), 1.5);
+  }
+  for (const [re, im, shape] of disc.marks) {
+    const [x, y] = place(re, im);
+    if (shape === "dot") {
+      circle(pen, x, y, 6, theme.colour(1));
+      stroke(pen, "white", 1.5);
+    } else {
+      trace(pen, [x - 5, y - 5, x + 5, y + 5, x, y, x - 5, y + 5, x + 5, y - 5]);
+      stroke(pen, "white", 4);
+      stroke(pen, OUTLINE, 2);
+    }
+  }
+
+  const crowded = disc.poles.length > 40;
+  const drawPole = (index) => {
+    const [x, y] = place(...disc.poles[index]);
+    const chosen = index === disc.selected;
+    circle(pen, x, y, chosen ? 10 : crowded ? 4 : 8, chosen ? theme.colour(1) : "white");
+    stroke(pen, chosen ? "white" : OUTLINE, chosen ? 2 : 1);
+    if (chosen || !crowded) write(pen, index + 1, x, y + 0.5, chosen ? "white" : OUTLINE);
+  };
+  pen.font = `bold 10px ${theme.font}`;
+  disc.poles.forEach((_, index) => drawPole(index));
+  if (disc.selected !== null) drawPole(disc.selected); // on top of the others
+}

@@ -1,0 +1,215 @@
+"""The widget whose poles can be dragged."""
+
+import cmath
+import math
+import re
+from typing import Any
+
+import numpy as np
+import traitlets
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..fit import Fit
+from ..fitting import approximate, cgd, project
+from ..kernels.grid import polar_argmax
+from ..kernels.remainder import remainder
+from ..signal import as_signal
+from . import panels, terrain
+from .base import Setting, Widget
+from .panels import Part
+
+_CGD_WORK = 2e9  # coefficients x poles x steps for one press, so that a long signal answers soon
+
+
+def _spiral(count: int) -> np.ndarray:
+    """Spread poles over the disc with no symmetry, which gradient steps could never break."""
+    k = np.arange(count)
+    return 0.7 * np.sqrt((k + 0.5) / count) * np.exp(1j * (0.5 + k * np.pi * (3 - np.sqrt(5))))
+
+
+def _best_node(rest: np.ndarray) -> complex:
+    return polar_argmax(rest, terrain.RADII, terrain.ANGLES)[0]
+
+
+def _parse(text: str) -> complex:
+    cleaned = text.lower().replace("−", "-").replace("i", "j").replace("*j", "j")
+    try:
+        # Blanks may surround a sign, but "0.1 2" is not 0.12.
+        a = complex(re.sub(r"\s*([-+j])\s*", r"\1", cleaned))
+    except ValueError:
+        a = complex("nan")
+    if not cmath.isfinite(a):
+        raise ValueError(f"{text[:40]!r} is not a complex number; type one like 0.3 - 0.4i")
+    if math.hypot(a.real, a.imag) >= 1:
+        raise ValueError(
+            f"{text[:40].strip()} is on or outside the unit circle; a pole needs |a| < 1"
+        )
+    return a
+
+
+class PoleExplorer(Widget):
+    """Drag poles over the selected one's energy landscape, and watch the fit follow.
+
+    Parameters
+    ----------
+    f : callable, array_like or Recording
+        As in `cafd.approximate`.
+    degree : int, optional
+        The number of poles to start with. It may be left out if `poles` is given.
+    poles : array_like, optional
+        Where they start, and where Reset puts them. By default, on a spiral.
+    samples : int, optional
+        How often to sample a callable.
+
+    Attributes
+    ----------
+    selected : int
+        The index in `poles` of the pole whose landscape is drawn.
+    channel : int
+        The channel that is drawn. The error and the landscape are those of all channels.
+    """
+
+    selected = Setting()
+    channel = Setting()
+
+    def __init__(
+        self,
+        f: Any,
+        degree: int | None = None,
+        *,
+        poles: ArrayLike | None = None,
+        samples: int | None = None,
+    ) -> None:
+        if degree is None and poles is None:
+            raise TypeError("give a degree (a positive integer) or poles")
+        self._signal = as_signal(f, samples)
+        degree = None if degree is None else self._signal.check_degree(degree)
+        start = _spiral(degree or 1) if poles is None else checks.poles(poles)
+        if degree not in (None, start.size):
+            raise ValueError(f"poles has {start.size} points, but the degree is {degree}")
+        self._first = self._fit = project(self._signal, start)
+        self._landscape: tuple[bytes | None, Part] = (None, {})
+        super().__init__(
+            selected=(0, 0, start.size - 1), channel=(0, 0, len(self._signal.samples) - 1)
+        )
+
+    @property
+    def fit(self) -> Fit:
+        """The fit on show. After CGD or Best, its history holds their steps."""
+        return self._fit
+
+    @property
+    def poles(self) -> np.ndarray:
+        """The poles on show. Assign any number of points inside the disc to move them."""
+        return self._fit.poles
+
+    @poles.setter
+    def poles(self, poles: ArrayLike) -> None:
+        self._show(project(self._signal, poles))
+
+    def __repr__(self) -> str:
+        return f"PoleExplorer(degree={self._fit.degree})"
+
+    def _show(self, fit: Fit, note: str = "") -> None:
+        with self._lock:
+            old, self._fit, self._note = self._fit, fit, {"text": note}
+            self._limits["selected"] = (0, fit.degree - 1)
+            self.selected = min(self.selected, fit.degree - 1)
+            self._refresh()
+        for name, before, after in (("poles", old.poles, fit.poles), ("fit", old, fit)):
+            change = {"name": name, "old": before, "new": after, "owner": self, "type": "change"}
+            self.notify_change(traitlets.Bunch(change))
+
+    def _place(self, index: int, a: complex) -> None:
+        self.selected = index
+        poles = self.poles.copy()
+        poles[index] = a
+        self.poles = poles
+
+    def _do_select(self, index: int) -> None:
+        self.selected = index
+
+    def _do_move(self, index: int, x: float, y: float) -> None:
+        self._place(index, panels.held_inside(x, y))
+
+    def _do_type(self, index: int, text: str) -> None:
+        self._note = {"typed": text}  # if it is refused, the text stays in its field to be mended
+        self._place(index, _parse(text))
+
+    def _do_add(self, x: float | None = None, y: float = 0.0) -> None:
+        if x is None:
+            a = _best_node(remainder(self._signal.taylor, self.poles.copy())[0])
+        else:
+            a = panels.held_inside(x, y)
+        self.poles = np.append(self.poles, a)
+        self.selected = self._fit.degree - 1
+
+    def _do_remove(self) -> None:
+        if self._fit.degree == 1:
+            raise ValueError("the last pole cannot be removed")
+        self.poles = np.delete(self.poles, self.selected)
+
+    def _do_snap(self) -> None:
+        rest = terrain.without(self._signal.taylor, self.poles, self.selected)
+        self._place(self.selected, _best_node(rest))
+
+    def _do_cgd(self) -> None:
+        cost = self._signal.taylor.size * (self._fit.degree + 8)
+        steps = int(np.clip(_CGD_WORK / cost, 10, 10000))
+        fit = cgd(self._signal, self.poles, max_steps=steps, progress=False)
+        taken = len(fit.history) - 1
+        ending = "press CGD again to go on" if taken == steps and not fit.converged else fit.reason
+        self._show(fit, f"CGD took {taken} step{'s' * (taken != 1)}: {ending}")
+
+    def _do_best(self) -> None:
+        fit = approximate(self._signal, self._fit.degree, progress=False)
+        self._show(fit, f"The default solver stopped because {fit.reason}")
+
+    def _do_reset(self) -> None:
+        self._show(self._first)
+        self.selected = 0
+
+    def _draw(self) -> Part:
+        fit, index = self._fit, self.selected
+        # A pole's landscape depends on the other poles alone, so it lasts for a whole drag.
+        others = np.r_[index, np.delete(fit.poles, index)].tobytes()
+        if others != self._landscape[0]:
+            gains = terrain.gains(terrain.without(self._signal.taylor, fit.poles, index))
+            label = f"share of the energy that pole {index + 1} would add"
+            self._landscape = others, panels.landscape(gains, label)
+        steps = fit.history.poles
+        trails = (
+            np.vstack([steps[terrain.waypoints(steps)], fit.poles]).T if fit.method == "cgd" else ()
+        )
+        buttons = [
+            ("snap", "Snap", "Move this pole to its best node of the polar grid", True),
+            ("add", "Add", "Add a pole at the best node", fit.degree < self._signal.max_degree),
+            ("remove", "Remove", "Remove this pole", fit.degree > 1),
+            ("cgd", "CGD", "Run complex gradient descent from these poles", True),
+            ("best", "Best", "Jump to the best fit found at this degree", True),
+            ("reset", "Reset", "Go back to the first poles", True),
+        ]
+        return {
+            "status": f"Degree {fit.degree}, relative error {fit.error:.4g}",
+            "hint": "Drag a pole, or move it with the arrow keys. Double-click to add one.",
+            "disc": panels.disc(self._landscape[1], fit.poles, index, movable=True, trails=trails)
+            | {"growable": True},
+            "charts": panels.fit_charts(fit, self.channel),
+            "controls": [
+                self._menu("selected", "Pole", [str(k + 1) for k in range(fit.degree)]),
+                {
+                    "kind": "field",
+                    "name": "type",
+                    "label": "at",
+                    "index": index,
+                    "value": self._note.get("typed", panels.written(fit.poles[index], 6)),
+                    "invalid": "typed" in self._note,
+                },
+                *(
+                    {"kind": "button", "name": name, "label": label, "tip": tip, "enabled": enabled}
+                    for name, label, tip, enabled in buttons
+                ),
+                *self._channel_menu(fit.names),
+            ],
+        }

@@ -1,0 +1,174 @@
+"""The panels of a scene, as the plain data that canvas.js draws."""
+
+import math
+import zlib
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..fit import Fit
+
+Part = dict[str, Any]
+
+BUCKETS = 600  # about one for each pixel across a chart
+RIM = 0.999  # the farthest that a pole can be dragged
+SAMPLES, INK = -1, -2  # the theme's grey and its text colour; 0, 1, ... are the style's colours
+
+
+class Line(NamedTuple):
+    """One curve of a chart. Its style is "solid", "wide", "dashed" or "dots"."""
+
+    x: Any
+    y: Any
+    colour: int
+    label: str = ""
+    style: str = "solid"
+
+
+def written(a: complex, digits: int = 4) -> str:
+    """Write a point of the disc the way a reader would type it."""
+    return f"{a.real:z.{digits}f} {'-' if round(a.imag, digits) < 0 else '+'} {abs(a.imag):.{digits}f}i"
+
+
+def held_inside(x: float, y: float) -> complex:
+    """Return the point that a pole dragged to (x, y) goes to."""
+    a = complex(x, y)
+    return a if abs(a) <= RIM else a * (RIM / abs(a))
+
+
+def _packed(points: Any) -> bytes:
+    """Return complex points as x, y, x, y, ... in single precision."""
+    return np.asarray(points, "<c8").tobytes()
+
+
+def thinned(y: np.ndarray) -> np.ndarray:
+    """Return the indices to draw: the extremes of each bucket, so that no spike is lost."""
+    if y.size <= 2 * BUCKETS:
+        return np.arange(y.size)
+    width = -(-y.size // BUCKETS)
+    rows = np.pad(y, (0, -y.size % width), "edge").reshape(-1, width)
+    starts = np.arange(0, y.size, width)
+    return np.unique(np.r_[0, starts + rows.argmin(1), starts + rows.argmax(1), y.size - 1])
+
+
+def _ticks(low: float, high: float, most: int, whole: bool = False) -> list[tuple[float, str]]:
+    """Return round values, each as its place from 0 to 1 and its label."""
+    rough = max((high - low) / most, whole)
+    unit = 10.0 ** math.floor(math.log10(rough))
+    step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor >= rough)
+    digits = max(5, 2 + math.ceil(math.log10(max(abs(low), abs(high)) / step)))
+    values = (k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1))
+    return [((value - low) / (high - low), f"{value:.{digits}g}") for value in values]
+
+
+def _span(values: Sequence[Any], margin: float) -> tuple[float, float]:
+    low, high = min(float(np.min(v)) for v in values), max(float(np.max(v)) for v in values)
+    flat = high - low <= max(1e-13 * abs(high), 1e-305)
+    extra = max(abs(high) / 2, abs(high) < 1e-305) if flat else margin * (high - low)
+    return low - extra, high + extra
+
+
+def chart(
+    lines: Sequence[Line],
+    xlabel: str,
+    ylabel: str,
+    cover: Sequence[Any] = (),
+    steps: bool = False,
+) -> Part:
+    """Describe a chart whose y axis spans the values in `cover`, or else all its lines.
+
+    With `steps`, x counts steps and y is an error, on a logarithmic axis.
+    """
+    if steps:
+        lines = [line._replace(y=np.log10(np.maximum(line.y, 1e-17))) for line in lines]
+        ys = np.concatenate([line.y for line in lines])
+        cover = [np.ceil(ys.max()), min(np.floor(ys.min()), np.ceil(ys.max()) - 1)]
+    left, right = _span([line.x for line in lines], 0.02 * steps)
+    low, high = _span(cover or [line.y for line in lines], 0.08)
+    yticks = _ticks(low, high, 5, whole=steps)
+    drawn = []
+    for line in lines:
+        keep = thinned(np.asarray(line.y))
+        x, y = np.asarray(line.x)[keep], np.asarray(line.y)[keep]
+        points = (x - left) / (right - left) + 1j * np.clip((y - low) / (high - low), -99, 99)
+        drawn.append(
+            {
+                "points": _packed(points),
+                "colour": line.colour,
+                "label": line.label,
+                "style": line.style,
+            }
+        )
+    return {
+        "lines": drawn,
+        "xlabel": xlabel,
+        "ylabel": ylabel,
+        "xticks": _ticks(left, right, 7, whole=steps),
+        "yticks": [(at, f"1e{text}" if text != "0" else "1") for at, text in yticks]
+        if steps
+        else yticks,
+    }
+
+
+def fit_charts(fit: Fit, channel: int) -> list[Part]:
+    """Describe one channel of a fit over its samples, and the residual."""
+    given, fitted = (np.atleast_2d(rows)[channel] for rows in (fit.samples, fit.reconstruct()))
+    x, xlabel = np.arange(given.size, dtype=float), "sample"
+    if fit.rate is not None:
+        x, xlabel = x / fit.rate, "time (s)"
+    elif fit.kind == "complex":
+        x, xlabel = x * (2 * np.pi / x.size), "angle t of z = exp(it)"
+    lines, residual = [Line(x, given.real, SAMPLES, "samples", "wide")], given - fitted
+    if fit.kind == "complex":
+        lines += [
+            Line(x, given.imag, SAMPLES, "", "wide"),
+            Line(x, fitted.real, 0, "Re fit"),
+            Line(x, fitted.imag, 2, "Im fit"),
+        ]
+        residual, name = abs(residual), "|residual|"
+    else:
+        lines, name = [*lines, Line(x, fitted, 0, "fit")], "residual"
+    return [
+        # The samples alone set the axis, so that it holds still while the fit moves.
+        chart(lines, xlabel, "value", [line.y for line in lines if line.colour == SAMPLES]),
+        chart([Line(x, residual, 1)], xlabel, name, [0, residual]),
+    ]
+
+
+def landscape(values: np.ndarray, label: str, cells: bool = False) -> Part:
+    """Describe values on a polar grid, shaped as by `feval`. `cells` leaves them unsmoothed."""
+    top = float(values.max())
+    levels = np.rint(values / (top or 1.0) * 255).astype(np.uint8).tobytes()
+    return {
+        "levels": levels,
+        "angles": values.shape[1],
+        "cells": cells,
+        "key": f"{values.shape} {zlib.crc32(levels)}",  # lets a view keep its image during a drag
+        "label": label,
+        "top": f"{top:.3g}",
+    }
+
+
+def disc(
+    background: Part | None,
+    poles: Any = (),
+    selected: int | None = None,
+    *,
+    movable: bool = False,
+    trails: Any = (),
+    nodes: Any = (),
+    ring: float | None = None,
+    marks: Sequence[tuple[complex, str]] = (),
+) -> Part:
+    """Describe the disc. `trails` has a path in each row; a mark is a "dot" or a "cross"."""
+    return {
+        "landscape": background,
+        "poles": [(float(a.real), float(a.imag)) for a in poles],
+        "selected": selected,
+        "reach": RIM if movable else None,
+        "trails": [_packed(path[~np.isnan(path)]) for path in trails],
+        "nodes": _packed(nodes),
+        "ring": ring,
+        "marks": [(float(a.real), float(a.imag), shape) for a, shape in marks],
+    }

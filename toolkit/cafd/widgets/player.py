@@ -1,0 +1,104 @@
+"""The widget that replays the steps of a fit."""
+
+import itertools
+import warnings
+
+import numpy as np
+
+from ..fit import Fit
+from ..fitting import project
+from ..signal import as_signal
+from . import panels, terrain
+from .base import Setting, Widget
+from .panels import Line, Part
+
+
+class HistoryPlayer(Widget):
+    """Play or scrub through the history of a fit: its poles, its error and its approximation.
+
+    A step of AFD, CAFD or ITS is drawn over the landscape that it searched.
+
+    Parameters
+    ----------
+    fit : Fit
+        The result of any method.
+
+    Attributes
+    ----------
+    step : int
+        The index in ``fit.history`` of the step on show. It starts at 0.
+    channel : int
+        The channel that is drawn.
+    """
+
+    step = Setting()
+    channel = Setting()
+
+    def __init__(self, fit: Fit) -> None:
+        if not isinstance(fit, Fit):
+            raise TypeError(
+                f"fit must be a Fit, as from cafd.approximate, not {type(fit).__name__}"
+            )
+        with warnings.catch_warnings(action="ignore"):  # they were given when the fit was made
+            self._signal = as_signal(fit.samples, rate=fit.rate, impulse=fit.kind == "impulse")
+        self._fit, self._paths = fit, terrain.paths(fit.history)
+        self._waypoints = terrain.waypoints(self._paths)
+        self._errors = self._error_lines()
+        super().__init__(
+            step=(0, 0, len(fit.history) - 1), channel=(0, 0, len(self._signal.samples) - 1)
+        )
+
+    def __repr__(self) -> str:
+        # The count of steps can depend on rounding, so it stays out.
+        return f"HistoryPlayer(method={self._fit.method!r}, degree={self._fit.degree})"
+
+    def _error_lines(self) -> list[Line]:
+        """Return a line for each run of one phase, joined to the step before it."""
+        phases, errors = self._fit.history.phases, self._fit.history.errors
+        colours = list(dict.fromkeys(phase for phase in phases if phase != "start"))
+        lines, start = [], 0
+        for phase, run in itertools.groupby(phases):
+            x = np.arange(max(start - 1, 0), stop := start + len(list(run)))
+            colour = (
+                (0, 2, 3, 4, 5)[colours.index(phase) % 5] if phase in colours else panels.SAMPLES
+            )
+            label = phase if phases.index(phase) == start and phase in colours else ""
+            lines.append(Line(x, errors[x], colour, label))
+            start = stop
+        return lines
+
+    def _searched(self) -> int | None:
+        """Return which pole a grid search placed at this step, if it was such a step."""
+        history = self._fit.history
+        if history.phases[self.step] not in ("afd", "cafd", "its") or self._fit.method == "best":
+            return None
+        poles = history[self.step].poles
+        if history.phases[self.step] == "afd":
+            return poles.size - 1
+        moved = np.flatnonzero(poles != history.poles[self.step - 1])
+        return int(moved[0]) if moved.size == 1 else None
+
+    def _draw(self) -> Part:
+        fit, step, last = self._fit, self.step, len(self._fit.history) - 1
+        poles, error, phase = fit.history[step]
+        index, background = self._searched(), None
+        if index is not None:
+            gains = terrain.gains(terrain.without(self._signal.taylor, poles, index))
+            background = panels.landscape(
+                gains, f"share of the energy that pole {index + 1} would add"
+            )
+        trails = self._paths[np.r_[self._waypoints[self._waypoints < step], step]].T
+        now = Line([step], [error], 1, "", "dots")
+        shown = fit if step == last else project(self._signal, poles)
+        return {
+            "status": f"Step {step} of {last} ({phase}), relative error {error:.4g}",
+            "disc": panels.disc(background, poles, index, trails=trails),
+            "charts": [
+                panels.chart([*self._errors, now], "step", "relative error", steps=True),
+                panels.fit_charts(shown, self.channel)[0],
+            ],
+            "controls": [
+                self._slider("step", "Step") | {"playable": True},
+                *self._channel_menu(fit.names),
+            ],
+        }

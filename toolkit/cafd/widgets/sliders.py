@@ -1,0 +1,201 @@
+"""Sliders for z^k, the basis functions and the polar grid."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..algorithms import grids
+from ..fit import Fit
+from ..form import BlaschkeForm
+from ..kernels.grid import direct_gains, polar_argmax
+from ..sampling import circle
+from ..signal import as_signal
+from . import panels, terrain
+from .base import Setting, Widget
+from .panels import Line, Part
+
+_SHARE = "share of the energy that one pole captures"
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+def _sections(taylor: np.ndarray, a: complex, radii: Any = None, angles: int = 0) -> list[Part]:
+    """Chart the landscape along the ray and round the circle through a, with a grid's nodes."""
+    direction, radius = np.exp(1j * np.angle(a)), np.array([abs(a)])
+    r, t = np.linspace(0, 0.999, 400), np.linspace(0, 2 * np.pi, 1025)
+    around = terrain.gains(taylor, radius, t.size - 1)[0]
+    ray = [Line(r, direct_gains(taylor, r * direction), 0, "along the ray")]
+    ring = [Line(t, np.r_[around, around[0]], 0, "round the circle")]
+    if angles:
+        nodes = np.arange(angles) * (2 * np.pi / angles)
+        ray.append(Line(radii, direct_gains(taylor, radii * direction), 2, "nodes", "dots"))
+        ring.append(Line(nodes, terrain.gains(taylor, radius, angles)[0], 2, "nodes", "dots"))
+    gain = direct_gains(taylor, np.array([a], complex))
+    ray.append(Line(radius, gain, 1, "best", "dots"))
+    ring.append(Line([np.angle(a) % (2 * np.pi)], gain, 1, "best", "dots"))
+    cover = [0, ray[0].y, ring[0].y]
+    return [
+        panels.chart(ray, "|a|", "share of energy", cover),
+        panels.chart(ring, "arg a", "share of energy", cover),
+    ]
+
+
+class PowerSlider(Widget):
+    """Slide k, and watch the best single pole for z^k, or for z^k f(z), move towards the rim.
+
+    Parameters
+    ----------
+    f : callable, array_like or Recording, optional
+        As in `cafd.approximate`. Without it the best poles fill the ring |a|^2 = k / (k + 1).
+    samples : int, optional
+        How often to sample a callable.
+
+    Attributes
+    ----------
+    k : int
+        The power, from 0 to 30.
+    """
+
+    k = Setting()
+
+    def __init__(self, f: Any = None, *, samples: int | None = None) -> None:
+        self._plain = f is None
+        self._taylor = np.ones((1, 1), complex) if f is None else as_signal(f, samples).taylor
+        super().__init__(k=(2, 0, 30))
+
+    def __repr__(self) -> str:
+        return f"PowerSlider(k={self.k})"
+
+    def _draw(self) -> Part:
+        k, taylor = self.k, np.pad(self._taylor, ((0, 0), (self.k, 0)))
+        a, gain = terrain.summit(taylor)
+        background = panels.landscape(terrain.gains(taylor), _SHARE)
+        name = "z" + str(k).translate(_SUPERSCRIPTS)
+        if self._plain:
+            a = complex(abs(a))  # any point of the ring will do
+            where = f"{name}: every pole with |a| = {abs(a):.4f} is best"
+        else:
+            where = f"{name} f(z): the best pole found is {panels.written(a)}"
+        return {
+            "status": f"{where}, with relative error {np.sqrt(max(1 - gain, 0)):.4f}",
+            "hint": f"The dashed ring is |a| = √(k/(k+1)) = {np.sqrt(k / (k + 1)):.4f}.",
+            "disc": panels.disc(background, ring=float(np.sqrt(k / (k + 1))), marks=[(a, "dot")]),
+            "charts": _sections(taylor, a),
+            "controls": [self._slider("k", "Power k")],
+        }
+
+
+class BasisSlider(Widget):
+    """Slide through the Takenaka-Malmquist functions B_k of some poles, which can be dragged.
+
+    Parameters
+    ----------
+    poles : array_like, Fit or BlaschkeForm
+        Points inside the disc, or something that has them.
+
+    Attributes
+    ----------
+    k : int
+        Which function is drawn, counted from 1 as in the formulas.
+    """
+
+    k = Setting()
+
+    def __init__(self, poles: ArrayLike | Fit | BlaschkeForm) -> None:
+        self._poles = checks.poles(poles.poles if isinstance(poles, Fit | BlaschkeForm) else poles)
+        super().__init__(k=(1, 1, self._poles.size))
+
+    @property
+    def poles(self) -> np.ndarray:
+        """The poles on show."""
+        return checks.frozen(self._poles)
+
+    def __repr__(self) -> str:
+        return f"BasisSlider(degree={self._poles.size})"
+
+    def _do_select(self, index: int) -> None:
+        self.k = index + 1
+
+    def _do_move(self, index: int, x: float, y: float) -> None:
+        self.k = index + 1
+        self._poles[index] = panels.held_inside(x, y)
+
+    def _draw(self) -> Part:
+        k, poles = self.k, self._poles[: self.k]
+        function = BlaschkeForm(poles, np.eye(k)[-1])
+        # Near a pole the function turns within about 1 - |a|, so the samples must be that close.
+        count = int(np.clip(16 * k / (1 - abs(poles).max()), 1024, 2**15))
+        t, z = np.arange(count) * (2 * np.pi / count), circle(count)
+        values = function(z)
+        turns = np.unwrap(np.angle(values)) / (2 * np.pi)
+        inside = abs(function(np.outer(terrain.RADII, circle(terrain.ANGLES))))
+        name, xlabel = "B" + str(k).translate(_SUBSCRIPTS), "angle t of z = exp(it)"
+        lines = [
+            Line(t, abs(values), panels.INK, f"|{name}|", "dashed"),
+            Line(t, values.real, 0, f"Re {name}"),
+            Line(t, values.imag, 2, f"Im {name}"),
+        ]
+        return {
+            "status": f"{name} has the pole {panels.written(poles[-1])}"
+            + (f" and vanishes at the {k - 1} before it" if k > 1 else ""),
+            "hint": "Drag a pole, or move it with the arrow keys.",
+            "disc": panels.disc(
+                panels.landscape(inside, f"|{name}(z)|"), self._poles, k - 1, movable=True
+            ),
+            "charts": [
+                panels.chart(lines, xlabel, "value"),
+                panels.chart([Line(t, turns - turns[0], 3)], xlabel, "phase (turns)"),
+            ],
+            "controls": [self._slider("k", "Function k")],
+        }
+
+
+class GridSlider(Widget):
+    """Refine the polar grid of `cafd.feval`, and watch its best node close in on the maximum.
+
+    Parameters
+    ----------
+    f : callable, array_like or Recording
+        As in `cafd.approximate`.
+    samples : int, optional
+        How often to sample a callable.
+
+    Attributes
+    ----------
+    radii, angles : int
+        As in `cafd.feval`, up to the paper's 100 and 256.
+    """
+
+    radii = Setting()
+    angles = Setting()
+
+    def __init__(self, f: Any, *, samples: int | None = None) -> None:
+        self._taylor = as_signal(f, samples).taylor
+        self._summit = terrain.summit(self._taylor)
+        super().__init__(radii=(8, 2, 100), angles=(16, 1, 256))
+
+    def __repr__(self) -> str:
+        return f"GridSlider(radii={self.radii}, angles={self.angles})"
+
+    def _draw(self) -> Part:
+        radii, angles = grids.polar(self.radii, self.angles)
+        gains = terrain.gains(self._taylor, radii, angles)
+        node, gain = polar_argmax(self._taylor, radii, angles)
+        if gain > self._summit[1]:  # a nearly equal peak was the higher one after all
+            self._summit = terrain.summit(self._taylor, node)
+        top, most = self._summit
+        return {
+            "status": f"{radii.size} × {angles} = {gains.size} nodes: the best captures "
+            f"{100 * (1 - gain / most) if gain < most else 0:.3g} % less energy than the maximum",
+            "hint": f"The dot is the best node, {panels.written(node)}. "
+            f"The cross is the maximum, {panels.written(top)}.",
+            "disc": panels.disc(
+                panels.landscape(gains, _SHARE, cells=True),
+                nodes=np.outer(radii, circle(angles)) if gains.size <= 2000 else (),
+                marks=[(node, "dot"), (top, "cross")],
+            ),
+            "charts": _sections(self._taylor, node, radii, angles),
+            "controls": [self._slider("radii", "Radii"), self._slider("angles", "Angles")],
+        }
