@@ -8,9 +8,10 @@ from typing import Any
 
 from . import checks
 from .fit import Fit
+from .plan import make_plan
 from .runtime import Progress, cores, workers
-from .signal import Signal, as_signal
-from .solve import make_plan, missed_tolerance, solve
+from .signal import Signal, as_signal, check_sampling
+from .solve import missed_tolerance, solve
 
 
 def _convert(index: int, f: Any, samples: Any, rate: Any, notes: list[str]) -> Signal | Exception:
@@ -58,6 +59,7 @@ def approximate_many(
         exception in its place, and a warning names its index and the cause.
     """
     plan = make_plan(degree, method, tol, max_degree, seed, options)
+    samples, rate = check_sampling(samples, rate)
     if isinstance(signals, str | Mapping) or not isinstance(signals, Iterable):
         raise TypeError(f"signals must be a list or array of signals, not {type(signals).__name__}")
     if executor is not None and not hasattr(executor, "submit"):

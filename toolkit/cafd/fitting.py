@@ -6,9 +6,10 @@ from numpy.typing import ArrayLike
 
 from . import checks
 from .fit import Fit
+from .plan import at_degree, make_plan
 from .recording import Recording
 from .signal import as_signal
-from .solve import Plan, make_plan, missed_tolerance, solve
+from .solve import missed_tolerance, solve
 
 
 def approximate(
@@ -86,7 +87,7 @@ def project(
     Fit
     """
     a = checks.poles(poles)
-    return solve(as_signal(f, samples, rate), Plan("project", a.size, {"start": a}))
+    return solve(as_signal(f, samples, rate), at_degree("project", a.size, {"start": a}))
 
 
 def its(
@@ -114,7 +115,7 @@ def its(
     -------
     Fit
     """
-    return solve(as_signal(f, samples, rate), Plan("its", degree, options, seed), progress)
+    return solve(as_signal(f, samples, rate), at_degree("its", degree, options, seed), progress)
 
 
 def cgd(
@@ -147,7 +148,9 @@ def cgd(
     if "start" in options:
         raise TypeError("cgd has no option 'start': it starts from poles")
     a = checks.poles(poles)
-    return solve(as_signal(f, samples, rate), Plan("cgd", a.size, options | {"start": a}), progress)
+    return solve(
+        as_signal(f, samples, rate), at_degree("cgd", a.size, options | {"start": a}), progress
+    )
 
 
 def identify(
@@ -183,5 +186,5 @@ def identify(
         raise TypeError("h must be the samples of an impulse response, not a callable")
     rate = None if dt is None else 1 / checks.real(dt, "dt")
     signal = as_signal(h, rate=rate, impulse=True)
-    plan = Plan("best", signal.check_degree(order, "order"), {"effort": effort}, seed)
+    plan = at_degree("best", signal.check_degree(order, "order"), {"effort": effort}, seed)
     return solve(signal, plan, progress)

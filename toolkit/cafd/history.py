@@ -26,7 +26,8 @@ class History:
     poles : ndarray
         Steps by degree. A pole that is not placed yet is NaN here, and absent from its `Step`.
     errors : ndarray
-        The relative H2 error of the Taylor series after each step.
+        The relative H2 error of the Taylor series after each step; in the phase "samples",
+        the error on the samples.
     phases : tuple of str
         "start", "afd", "cafd", "its", "cgd", "hankel", "newton", "exchange" or "samples".
     """

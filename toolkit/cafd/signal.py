@@ -52,6 +52,13 @@ class Signal:
         return degree
 
 
+def check_sampling(samples: Any, rate: Any) -> tuple[int | None, float | None]:
+    """Check the optional count of samples and sample rate."""
+    if samples is not None:
+        samples = checks.integer(samples, "samples", 2, checks.MAX_VALUES)
+    return samples, None if rate is None else checks.real(rate, "rate")
+
+
 def as_signal(f: Any, samples: Any = None, rate: Any = None, impulse: bool = False) -> Signal:
     """Check and convert whatever the public functions accept as `f`."""
     if isinstance(f, Signal):
@@ -61,9 +68,7 @@ def as_signal(f: Any, samples: Any = None, rate: Any = None, impulse: bool = Fal
     names: tuple[str, ...] = ()
     if isinstance(f, Recording):
         f, rate, names = f.values, f.rate if rate is None else rate, tuple(f.names)
-    rate = None if rate is None else checks.real(rate, "rate")
-    if samples is not None:
-        samples = checks.integer(samples, "samples", 2, checks.MAX_VALUES)
+    samples, rate = check_sampling(samples, rate)
     missed = 0.0
     if callable(f):
         f, missed = sample(f, samples)

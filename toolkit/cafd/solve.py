@@ -1,78 +1,32 @@
-"""From a checked signal to a fit: the choice of method, of options and of degree."""
+"""From a checked signal and plan to a fit."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from . import checks
-from .algorithms import Outcome, paper
+from .algorithms import paper
 from .algorithms.best import best
 from .algorithms.samples import settle
 from .fit import Fit
 from .history import Trail
+from .plan import Plan
 from .runtime import Progress, serial_blas
 from .signal import Signal
 
-METHODS = ("best", "cafd-cgd", "cafd", "afd")
-
-_ALGORITHMS: dict[str, tuple[Callable[..., Outcome], dict[str, Any]]] = {
-    "best": (best, {"effort": 1}),
-    "cafd-cgd": (paper.cafd_cgd, paper.POLAR | paper.CYCLE | paper.DESCENT),
-    "cafd": (paper.cafd, paper.RECTANGULAR | paper.CYCLE),
-    "afd": (paper.afd, paper.RECTANGULAR),
-    "its": (paper.its, paper.POLAR | paper.CYCLE),
-    "cgd": (paper.cgd, {"start": None} | paper.DESCENT),
-    "project": (paper.project, {"start": None}),
+_ALGORITHMS = {
+    "best": best,
+    "cafd-cgd": paper.cafd_cgd,
+    "cafd": paper.cafd,
+    "afd": paper.afd,
+    "its": paper.its,
+    "cgd": paper.cgd,
+    "project": paper.project,
 }
 
 
-@dataclass(frozen=True)
-class Plan:
-    """An algorithm with its seed and options, and either a degree or a tolerance."""
-
-    method: str
-    degree: int | None
-    options: dict[str, Any]
-    seed: int = 0
-    tol: float | None = None
-    max_degree: int = 0
-
-    def __post_init__(self) -> None:
-        known = _ALGORITHMS[self.method][1]
-        checks.integer(self.seed, "seed", 0)
-        for name in self.options:
-            if name not in known:
-                raise TypeError(
-                    f"method {self.method!r} has no option {name!r}; its options are "
-                    + ", ".join(known)
-                )
-
-
-def make_plan(
-    degree: Any, method: Any, tol: Any, max_degree: Any, seed: Any, options: dict[str, Any]
-) -> Plan:
-    """Check the arguments of `approximate` that do not depend on the signal."""
-    if not isinstance(method, str) or method not in METHODS:
-        raise ValueError(f"unknown method {method!r}; the methods are {', '.join(METHODS)}")
-    if (degree is None) == (tol is None):
-        raise TypeError("give either a degree (a positive integer) or tol, and not both")
-    if tol is None:
-        if max_degree is not None:
-            raise TypeError("max_degree goes with tol, not with a degree")
-        return Plan(method, checks.integer(degree, "degree", high=checks.MAX_DEGREE), options, seed)
-    if options.get("start") is not None:
-        raise TypeError("start fixes the degree, so it cannot go with tol")
-    top = 64 if max_degree is None else max_degree
-    top = checks.integer(top, "max_degree", high=checks.MAX_DEGREE)
-    return Plan(method, None, options, seed, checks.real(tol, "tol"), top)
-
-
 def _at_degree(signal: Signal, plan: Plan, degree: int) -> Fit:
-    algorithm, defaults = _ALGORITHMS[plan.method]
     trail = Trail()
-    outcome = algorithm(signal, degree, int(plan.seed), trail, defaults | plan.options)
+    outcome = _ALGORITHMS[plan.method](signal, degree, plan.seed, trail, plan.options)
     solution = outcome.solution or settle(signal, outcome.poles)
     pick = 0 if len(signal.samples) == 1 else np.s_[:]
     return Fit(
@@ -93,12 +47,12 @@ def _at_degree(signal: Signal, plan: Plan, degree: int) -> Fit:
 
 def _to_tolerance(signal: Signal, plan: Plan, tol: float) -> Fit:
     """Double the degree until `tol` is met, then bisect."""
-    top = min(plan.max_degree, signal.max_degree)
+    top = min(plan.degree, signal.max_degree)
     low, fit = 0, _at_degree(signal, plan, signal.check_degree(1))
     closest = fit
     while fit.error > tol:
         if fit.degree == top:
-            limit = "max_degree" if top == plan.max_degree else "the most that these samples allow"
+            limit = "max_degree" if top == plan.degree else "the most that these samples allow"
             reason = (
                 f"tol={tol:g} was not reached by degree {top} ({limit}); this is the best fit "
                 f"found, with error {closest.error:.3g} at degree {closest.degree}"

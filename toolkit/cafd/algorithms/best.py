@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
 from ..history import Trail
 from ..kernels.exchange import grow
 from ..kernels.grid import direct_gains
@@ -16,7 +15,6 @@ from . import Outcome, hankel, samples
 from .exchange import exchange
 from .polish import Point, polish, step_cost
 
-MAX_EFFORT = 1000
 ROUNDING = 1e-13  # no search below this error: it would only fit the rounding of the samples
 
 
@@ -85,12 +83,11 @@ def _finish(
     converged, reason = point.settled, "Newton's method reached a stationary point"
     if not converged:
         reason = "Newton's method was still moving when its steps ran out"
-    poles = samples.unwrap(signal, solution, seed) if solution.wraps else None
-    if poles is not None:
-        fitted = samples.settle(signal, _arrange(signal.taylor, poles, degree, real))
+    found = samples.unwrap(signal, solution, seed) if solution.wraps else None
+    if found is not None:
+        fitted = samples.settle(signal, _arrange(signal.taylor, found.poles, degree, real))
         if fitted.error < samples.DECISIVE * solution.error:
-            solution, converged = fitted, True
-            reason = "poles near the rim were fitted to the samples until the error stopped falling"
+            solution, converged, reason = fitted, found.converged, found.reason
             trail.add("samples", solution.poles, solution.error**2)
     if solution.error < ROUNDING:
         converged, reason = True, "the error is at rounding level"
@@ -99,12 +96,11 @@ def _finish(
 
 def best(signal: Signal, degree: int, seed: int, trail: Trail, options: dict[str, Any]) -> Outcome:
     """Return the best poles found. Each unit of effort carries on from the one before."""
-    effort = checks.integer(options["effort"], "effort", 0, MAX_EFFORT)
     taylor, real = signal.taylor, signal.kind == "impulse"
     point, gap = _descend(taylor, degree, real, seed, trail)
     solution, outcome = _finish(signal, point, degree, seed, trail)
     kept = len(trail.blocks)
-    for level in range(effort):
+    for level in range(options["effort"]):
         if solution.error < ROUNDING or point.poles.size < degree:
             break
         # A wide gap in the singular values leaves no doubt about which poles matter, and nor

@@ -29,8 +29,8 @@ def _weighted(series: np.ndarray, u: np.ndarray, v: np.ndarray) -> np.ndarray:
 
 def _certify(series: np.ndarray, rank: int, u: np.ndarray, v: np.ndarray) -> float:
     """Return the squared bound that these weights prove."""
-    triangle: Any = np.zeros((0, u.size))
-    for row in series:
+    triangle: Any = _weighted(series[:1], u, v)
+    for row in series[1:]:
         triangle = np.linalg.qr(np.vstack([triangle, _weighted(row[None], u, v)]), mode="r")
         tick()
     return float(np.sum(scipy.linalg.svdvals(triangle)[rank:] ** 2) / np.convolve(u, v).max())
@@ -79,8 +79,8 @@ def _tune(series: np.ndarray, rank: int, u: np.ndarray, v: np.ndarray) -> list[n
         return -np.hstack(parts) / np.convolve(p[:, 0], q[:, 0])[:, None]
 
     x = np.zeros(left.shape[1] + right.shape[1])
-    graded = True
-    graded = loss(x)[0] > -np.log(1e-11 * np.sum(abs(series) ** 2))
+    # The Gram matrix is quicker, but it cannot resolve a bound this small.
+    graded = _certify(series, rank, u, v) < 1e-11 * np.sum(abs(series) ** 2)
     limit = {"type": "ineq", "fun": room, "jac": room_slope}
     options = {"maxiter": int(np.clip(4e9 / (series.size * u.size**2), 3, 30)), "ftol": 1e-4}
     found = minimize(
@@ -93,7 +93,8 @@ def _tune(series: np.ndarray, rank: int, u: np.ndarray, v: np.ndarray) -> list[n
 def _block_bound(series: np.ndarray, rank: int) -> float:
     """Return the best squared bound found for series of at most a few thousand terms."""
     rows = max(_ROWS if series.size <= 2**17 else _ROWS // 3, 2 * rank + 16)
-    rows = min(rows, (series.shape[1] + 1) // 2)
+    half = (series.shape[1] + 1) // 2
+    rows = min(rows, half)
     if rows <= rank:
         return 0.0
     series = series[: max(1, int(_WORK / (series.shape[1] * rows**2)))]
@@ -104,8 +105,10 @@ def _block_bound(series: np.ndarray, rank: int) -> float:
         mixed = np.random.default_rng(0).standard_normal((2, len(series))) @ series
     if not mixed.any():
         return 0.0
-    tuned = _tune(mixed, rank, u, v)
-    return max(_certify(series, rank, u, v), _certify(series, rank, *tuned))
+    choices = [[u, v], _tune(mixed, rank, u, v)]
+    if len(series) == 1:  # the square block is too large to tune, but one SVD is affordable
+        choices[0] = [_central(half), _central(series.shape[1] + 1 - half)]
+    return max(_certify(series, rank, *weights) for weights in choices)
 
 
 def lower_bound(signal: Signal, degree: int) -> float:

@@ -1,5 +1,7 @@
 """Complex gradient descent (Algorithm 1), run in slices that can be interrupted."""
 
+from typing import Any
+
 import numpy as np
 
 from ..history import Trail
@@ -8,26 +10,19 @@ from ..runtime import SLICE, tick
 from . import Outcome
 
 
-def cgd(
-    taylor: np.ndarray,
-    start: np.ndarray,
-    trail: Trail,
-    beta: float,
-    neighbourhood: float,
-    gradient_tol: float,
-    max_steps: int,
-    first_step: float,
-) -> Outcome:
+def cgd(taylor: np.ndarray, start: np.ndarray, trail: Trail, options: dict[str, Any]) -> Outcome:
     """Climb the energy from `start` until the squared gradient is under `gradient_tol`."""
-    poles, n = start.copy(), start.size
+    poles, n, max_steps = start.copy(), start.size, options["max_steps"]
+    settings = options["beta"], options["neighbourhood"], options["gradient_tol"]
+    longest = options["first_step"] or np.inf
     trials = max(1, int(SLICE / (taylor.size * (n + 8) + 20 * len(taylor) * n * n)))
     path, errors = np.empty((min(max_steps, 4096), n), complex), np.empty(min(max_steps, 4096))
     done, step, status = 0, 0.0, RUNNING
     while status == RUNNING:
+        room = min(max_steps - done, errors.size)
         count, status, step = descend(
-            taylor, poles, beta, neighbourhood, gradient_tol, first_step,
-            path, errors[: max_steps - done], trials, step,
-        )  # fmt: skip
+            taylor, poles, *settings, longest, path, errors[:room], trials, step
+        )
         trail.add("cgd", path[:count], errors[:count])
         done += count
         tick(count)

@@ -28,15 +28,10 @@ def polar(radii: Any, angles: Any, channels: int = 1) -> tuple[np.ndarray, int]:
     return np.arange(1, radii) / radii, angles
 
 
-def rectangular(gap: Any) -> np.ndarray:
-    """Return the nodes of the square grid with 0 < |a| < 1 - gap, innermost first."""
-    gap = checks.real(gap, "gap", below=0.5)
-    _check_size(np.pi / max(gap, 1e-150) ** 2, "use a larger gap")
-    return _rectangular(gap)
-
-
 @functools.lru_cache(2)
-def _rectangular(gap: float) -> np.ndarray:
+def rectangular(gap: float) -> np.ndarray:
+    """Return the nodes of the square grid with 0 < |a| < 1 - gap, innermost first."""
+    _check_size(np.pi / max(gap, 1e-150) ** 2, "use a larger gap")
     steps = np.arange(-int(1 / gap), int(1 / gap) + 1)
     squares = steps[:, None] ** 2 + steps**2
     x, y = np.nonzero((squares > 0) & (squares < (1 / gap - 1) ** 2 - 1e-9))

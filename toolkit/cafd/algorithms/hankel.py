@@ -9,6 +9,7 @@ from ..runtime import checkpoint
 LONGEST = 2**14  # terms of the series that enter the matrix
 _SPARE = 6  # directions followed beyond the rank
 _MIXED = 16  # more channels than this are mixed down: mixtures share their poles
+_ENTRIES = 2**22  # and further, to keep the products to about this size
 
 
 def _leading(
@@ -19,9 +20,10 @@ def _leading(
     This is one round of randomised subspace iteration, with the products done by FFT.
     """
     rng = np.random.default_rng(seed)
-    if len(series) > _MIXED:
-        series = rng.standard_normal((_MIXED, len(series))) @ series
     size = scipy.fft.next_fast_len(rows + columns - 1)
+    most = max(1, min(_MIXED, _ENTRIES // (size * (rank + _SPARE))))
+    if len(series) > most:
+        series = rng.standard_normal((most, len(series))) @ series
     spectrum = scipy.fft.fft(series, size)
     real = series.dtype == float
 

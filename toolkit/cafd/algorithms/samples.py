@@ -20,6 +20,7 @@ from ..runtime import tick
 from ..sampling import circle
 from ..signal import Signal
 from ..synthesis import synthesise
+from . import Outcome
 from .hankel import window_poles
 
 DECISIVE = 0.5
@@ -121,11 +122,12 @@ def _gauss_newton(targets: np.ndarray, poles: np.ndarray, coefficients: np.ndarr
 
 def _descend(
     targets: np.ndarray, starts: list[np.ndarray], paired: bool, bar: float
-) -> np.ndarray | None:
+) -> Outcome | None:
     """Take Gauss-Newton steps from the best start; return the poles if they get under `bar`."""
     fits = [(*_least_squares(targets, start), start) for start in starts]
     coefficients, _, error, poles = min(fits, key=lambda fit: fit[2])
     work = np.empty((3, poles.size), complex)
+    settled, end = True, "the error stopped falling"
     for _ in range(30):
         if error < 3e-15:
             break
@@ -144,10 +146,13 @@ def _descend(
         poles, coefficients, error = trial, found, lower
         if slow:
             break
-    return poles if error < bar else None
+    else:
+        settled, end = False, "the steps ran out"
+    reason = f"poles near the rim were fitted to the samples until {end}"
+    return Outcome(poles, settled, reason) if error < bar else None
 
 
-def unwrap(signal: Signal, rival: Solution, seed: int) -> np.ndarray | None:
+def unwrap(signal: Signal, rival: Solution, seed: int) -> Outcome | None:
     """Look for poles that fit the samples decisively better than the H2 optimum `rival` does."""
     targets, degree = _targets(signal), rival.poles.size
     real, paired = signal.kind == "real", signal.kind == "impulse"
