@@ -1,0 +1,50 @@
+import io
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import cafd
+
+
+@pytest.fixture(autouse=True)
+def _no_screen():
+    plt.switch_backend("agg")
+    yield
+    plt.close("all")
+
+
+def test_plot_shows_the_fit_and_leaves_the_style_alone(beat):
+    before = dict(plt.rcParams)
+    fit = cafd.approximate(beat, 6, rate=100)
+    axes = {ax.get_label(): ax for ax in fit.plot().axes}
+    assert_allclose(axes["a"].lines[1].get_xydata().T, [np.arange(300) / 100, fit.reconstruct()])
+    assert_allclose(axes["r"].lines[0].get_ydata(), beat - fit.reconstruct())
+    assert_allclose(axes["p"].lines[0].get_xydata() @ [1, 1j], fit.poles)
+    assert dict(plt.rcParams) == before
+
+
+@pytest.mark.parametrize("kind", ["function", "zero", "names", "many"])
+def test_every_kind_of_fit_can_be_drawn(kind, beat):
+    f = {
+        "function": np.exp,
+        "zero": np.zeros(8),
+        "names": cafd.Recording(np.array([beat, -beat]), 360, (r"$\nonsense$", "<b>")),
+        "many": np.outer(np.arange(20), beat),
+    }[kind]
+    fit = cafd.approximate(f, 2)
+    for figure in (fit.plot(), fit.plot_time_frequency()):
+        figure.savefig(file := io.BytesIO(), format="png")
+        assert len(file.getvalue()) > 5000
+    assert ("Hz" in figure.axes[0].get_ylabel()) == (kind == "names")
+
+
+def test_disc_puts_each_value_at_its_node():
+    values = abs(cafd.feval(lambda z: 1 / (1 + 0.5j * z), radii=10, angles=8))
+    mesh = cafd.plots.disc(values=values, label="gain").collections[0]
+    m, j = np.unravel_index(mesh.get_array().argmax(), values.shape)
+    centre = mesh.get_coordinates()[m : m + 2, j : j + 2].mean(axis=(0, 1))
+    assert_allclose(centre, [0, 0.5], atol=0.05)
+    with pytest.raises(ValueError, match="take abs"):
+        cafd.plots.disc(values=cafd.feval(np.exp))

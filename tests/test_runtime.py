@@ -1,0 +1,74 @@
+"""Progress bars and interrupts. How soon an interrupt lands is measured in benchmarks/speed.py."""
+
+import signal
+import threading
+
+import numpy as np
+import pytest
+import tqdm.auto
+
+import cafd
+from cafd import runtime
+
+
+@pytest.fixture
+def bars(monkeypatch):
+    made = []
+
+    class Bar:
+        def __init__(self, desc, total, initial, leave):
+            self.label, self.total, self.count, self.closed = desc, total, initial, False
+            made.append(self)
+
+        def update(self, steps):
+            self.count += steps
+
+        def close(self):
+            self.closed = True
+
+    monkeypatch.setattr(tqdm.auto, "tqdm", Bar)
+    monkeypatch.setattr(runtime, "DELAY", 0.0)
+    return made
+
+
+def test_a_long_fit_shows_one_bar(bars, beat, method):
+    cafd.approximate(beat, 4, method=method, progress=False)
+    assert not bars
+    cafd.approximate(beat, tol=0.4, method=method)
+    assert [(bar.label, bar.count > 0, bar.closed) for bar in bars] == [(method, True, True)]
+
+
+def test_a_batch_shows_one_bar_of_signals(bars, beat):
+    cafd.approximate_many([beat] * 3, 4)
+    assert [(bar.total, bar.count) for bar in bars] == [(3, 3)]
+
+
+def test_a_short_fit_shows_none(bars, beat, monkeypatch):
+    monkeypatch.setattr(runtime, "DELAY", np.inf)
+    cafd.approximate(beat, 4)
+    assert not bars
+
+
+@pytest.mark.parametrize(
+    "run",
+    [
+        lambda x: cafd.approximate(x, 40, effort=1000),
+        lambda x: cafd.approximate_many([x] * 5, 40, effort=1000),
+        lambda x: cafd.approximate(x, 200, method="cafd", gap=0.001),
+    ],
+    ids=["best", "batch", "cafd"],
+)
+def test_an_interrupt_ends_the_run_and_its_threads(run):
+    threads = set(threading.enumerate())
+    timer = threading.Timer(1, signal.pthread_kill, [threading.get_ident(), signal.SIGINT])
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            timer.start()
+            run(np.random.default_rng(0).standard_normal(4096))
+    finally:
+        timer.cancel()
+        timer.join()
+        signal.signal(signal.SIGINT, previous)
+    assert set(threading.enumerate()) <= threads
+    assert cafd.approximate(np.exp, 4).error < 1e-3
