@@ -52,7 +52,7 @@ class Widget(anywidget.AnyWidget):
     _css = (_HERE / "view.css").read_text("utf-8")
     _palette = traitlets.Dict(_colours()).tag(sync=True)
     _scene = traitlets.Dict().tag(sync=True)
-    _answer = traitlets.List(["", 0]).tag(sync=True)  # a request's id, and a count of answers
+    _answer = traitlets.Dict({"id": "", "count": 0}).tag(sync=True)  # counted, so each is sent
 
     def __init__(self, **settings: tuple[Any, int, int]) -> None:
         """Take each `Setting` as (value, lowest, highest), and draw the first scene."""
@@ -85,7 +85,7 @@ class Widget(anywidget.AnyWidget):
                     self._seen.append(key)
                     self._perform(action, arguments)
             finally:
-                self._answer = [key, self._answer[1] + 1]
+                self._answer = {"id": key, "count": self._answer["count"] + 1}
 
     def _perform(self, action: str, arguments: Part) -> None:
         self._note, self._answering = {}, True

@@ -28,7 +28,8 @@ class Line(NamedTuple):
 
 def written(a: complex, digits: int = 4) -> str:
     """Write a point of the disc the way a reader would type it."""
-    return f"{a.real:z.{digits}f} {'-' if round(a.imag, digits) < 0 else '+'} {abs(a.imag):.{digits}f}i"
+    sign = "-" if round(a.imag, digits) < 0 else "+"
+    return f"{a.real:z.{digits}f} {sign} {abs(a.imag):.{digits}f}i"
 
 
 def held_inside(x: float, y: float) -> complex:

@@ -251,7 +251,7 @@ function render({ model, el }) {
     redraw();
   }
 
-  const onAnswer = () => link.answered(model.get("_answer")[0]);
+  const onAnswer = () => link.answered(model.get("_answer").id);
   model.on("change:_scene", update);
   model.on("change:_answer", onAnswer);
   watchSurroundings(root, redraw, closing.signal);
