@@ -21,7 +21,7 @@ class Point(NamedTuple):
 def step_cost(taylor: np.ndarray, degree: int) -> float:
     """Estimate the nanoseconds of one Newton step. Budgets use this, never a clock."""
     channels, terms = taylor.shape
-    return channels * (degree + 4) * (1.8 * terms + 60 * degree + degree**2) + 2 * degree**3 + 3e3
+    return channels * (degree + 4) * (1.8 * terms + 60 * degree + degree**2 / 4) + 3e3
 
 
 def polish(taylor: np.ndarray, start: np.ndarray, real: bool, trail: Trail | None = None) -> Point:
