@@ -28,6 +28,7 @@ def bars(monkeypatch):
 
     monkeypatch.setattr(tqdm.auto, "tqdm", Bar)
     monkeypatch.setattr(runtime, "DELAY", 0.0)
+    monkeypatch.delenv("TQDM_DISABLE")
     return made
 
 
@@ -41,6 +42,12 @@ def test_a_long_fit_shows_one_bar(bars, beat, method):
 def test_a_batch_shows_one_bar_of_signals(bars, beat):
     cafd.approximate_many([beat] * 3, 4)
     assert [(bar.total, bar.count) for bar in bars] == [(3, 3)]
+
+
+def test_the_environment_can_hide_bars(bars, beat, monkeypatch):
+    monkeypatch.setenv("TQDM_DISABLE", "1")
+    cafd.approximate(beat, 4)
+    assert not bars
 
 
 def test_a_short_fit_shows_none(bars, beat, monkeypatch):

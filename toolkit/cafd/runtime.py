@@ -3,6 +3,7 @@
 import contextlib
 import contextvars
 import functools
+import os
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -58,7 +59,8 @@ class Progress:
     _current = contextvars.ContextVar[Any]("progress", default=None)
 
     def __init__(self, label: str, show: bool = True, total: int | None = None) -> None:
-        self.label, self.show, self.total = label, show, total
+        self.label, self.total = label, total
+        self.show = show and not os.environ.get("TQDM_DISABLE")  # tqdm's notebook bar ignores it
         self.count, self.started = 0, time.monotonic()
         self.bar: Any = None
 
