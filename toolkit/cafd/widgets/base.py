@@ -4,6 +4,7 @@ A view sends a request, {"id", "action", ...}. The widget runs its method `_do_<
 answers with the id and a new scene: the text, controls and panels that every view then draws.
 """
 
+import itertools
 import re
 import threading
 from collections import deque
@@ -52,7 +53,7 @@ class Widget(anywidget.AnyWidget):
     _css = (_HERE / "view.css").read_text("utf-8")
     _palette = traitlets.Dict(_colours()).tag(sync=True)
     _scene = traitlets.Dict().tag(sync=True)
-    _answer = traitlets.Dict({"id": "", "count": 0}).tag(sync=True)  # counted, so each is sent
+    _answer = traitlets.Dict().tag(sync=True)
 
     def __init__(self, **settings: tuple[Any, int, int]) -> None:
         """Take each `Setting` as (value, lowest, highest), and draw the first scene."""
@@ -60,10 +61,11 @@ class Widget(anywidget.AnyWidget):
         # JupyterLab may deliver requests on another thread while a cell runs.
         self._lock = threading.RLock()
         self._seen: deque[str] = deque(maxlen=64)
+        self._count = itertools.count()
         self._answering = False
         self._note: Part = {}
         super().__init__(**{name: limits[0] for name, limits in settings.items()})
-        self.observe(self._refresh, list(settings))
+        self.observe(self._on_setting, list(settings))
         self.on_msg(self._receive)
         self._refresh()
 
@@ -71,7 +73,13 @@ class Widget(anywidget.AnyWidget):
         """Return the scene: its "status", "disc", "charts" and "controls"."""
         raise NotImplementedError
 
-    def _refresh(self, _change: Any = None) -> None:
+    def _on_setting(self, _change: Any) -> None:
+        with self._lock:
+            if not self._answering:
+                self._note = {}
+                self._refresh()
+
+    def _refresh(self) -> None:
         with self._lock:
             if not self._answering:
                 self._scene = self._draw() | {"note": self._note}
@@ -85,7 +93,8 @@ class Widget(anywidget.AnyWidget):
                     self._seen.append(key)
                     self._perform(action, arguments)
             finally:
-                self._answer = {"id": key, "count": self._answer["count"] + 1}
+                # The count makes a repeated answer a change, so that it is sent.
+                self._answer = {"id": key, "count": next(self._count)}
 
     def _perform(self, action: str, arguments: Part) -> None:
         self._note, self._answering = {}, True

@@ -15,12 +15,11 @@ export function readTheme(element, palette) {
   const grey = (alpha) => `rgba(${red}, ${green}, ${blue}, ${alpha})`;
   const lines = [...palette.lines];
   if (dark) [lines[0], lines[5]] = [lines[5], lines[0]]; // the lighter of the two blues
-  const neutral = { "-1": dark ? "#6e6e6e" : "#bdbdbd", "-2": style.color };
   return {
     ink: style.color,
     grey,
     font: style.fontFamily,
-    colour: (index) => neutral[index] ?? lines[index],
+    colour: (index) => lines[index] ?? style.color,
     map: bytes(palette.map),
   };
 }
@@ -75,7 +74,9 @@ function curve(pen, points, place, style, colour) {
     }
   } else {
     trace(pen, points, place);
-    stroke(pen, colour, style === "wide" ? 4 : 1.5, style === "dashed" ? [4, 3] : []);
+    pen.globalAlpha = style === "wide" ? 0.33 : 1;
+    stroke(pen, colour, style === "wide" ? 5 : 1.5, style === "dashed" ? [4, 3] : []);
+    pen.globalAlpha = 1;
   }
 }
 
@@ -182,7 +183,7 @@ function drawLandscape(canvas, pen, landscape, theme) {
 
 // The centre and radius of the unit circle on its canvas.
 export function discFrame({ clientWidth: width, clientHeight: height }) {
-  return { x: width / 2, y: (height - BAR) / 2, radius: Math.min(width, height - BAR) / 2 - 18 };
+  return { x: width / 2, y: (height - BAR) / 2, radius: Math.min(width, height - BAR) / 2 - 22 };
 }
 
 export function drawDisc(canvas, disc, theme) {
@@ -201,7 +202,8 @@ export function drawDisc(canvas, disc, theme) {
   circle(pen, x0, y0, radius);
   stroke(pen, theme.grey(0.7), 1);
   for (const [text, x, y] of [["1", 1, 0], ["i", 0, 1], ["−1", -1, 0], ["−i", 0, -1]]) {
-    write(pen, text, x0 + x * (radius + 10), y0 - y * (radius + 10), theme.ink);
+    const align = ["right", "center", "left"][x + 1];
+    write(pen, text, x0 + x * (radius + 3), y0 - y * (radius + 10), theme.ink, align);
   }
 
   const nodes = floats(disc.nodes);
@@ -211,7 +213,7 @@ export function drawDisc(canvas, disc, theme) {
   }
   if (disc.ring) {
     circle(pen, x0, y0, disc.ring * radius);
-    stroke(pen, OUTLINE, 1.5, [6, 5]);
+    strokeOverMap(pen, 1.2, [6, 5]);
   }
   for (const trail of disc.trails) {
     trace(pen, floats(trail), place);
@@ -224,7 +226,7 @@ export function drawDisc(canvas, disc, theme) {
       circle(pen, x, y, 6, theme.colour(1));
       stroke(pen, "white", 1.5);
     } else {
-      trace(pen, [x - 5, y - 5, x + 5, y + 5, x, y, x - 5, y + 5, x + 5, y - 5]);
+      trace(pen, [x - 7, y - 7, x + 7, y + 7, x, y, x - 7, y + 7, x + 7, y - 7]);
       stroke(pen, "white", 4);
       stroke(pen, OUTLINE, 2);
     }
@@ -234,11 +236,11 @@ export function drawDisc(canvas, disc, theme) {
   const drawPole = (index) => {
     const [x, y] = place(...disc.poles[index]);
     const chosen = index === disc.selected;
-    circle(pen, x, y, chosen ? 10 : crowded ? 4 : 8, chosen ? theme.colour(1) : "white");
+    circle(pen, x, y, chosen ? 10 : crowded ? 4 : 8.5, chosen ? theme.colour(1) : "white");
     stroke(pen, chosen ? "white" : OUTLINE, chosen ? 2 : 1);
     if (chosen || !crowded) write(pen, index + 1, x, y + 0.5, chosen ? "white" : OUTLINE);
   };
-  pen.font = `bold 10px ${theme.font}`;
+  pen.font = `${disc.poles.length < 10 ? "bold " : ""}10px ${theme.font}`;
   disc.poles.forEach((_, index) => drawPole(index));
   if (disc.selected !== null) drawPole(disc.selected); // on top of the others
 }

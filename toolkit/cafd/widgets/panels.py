@@ -13,11 +13,11 @@ Part = dict[str, Any]
 
 BUCKETS = 600  # about one for each pixel across a chart
 RIM = 0.999  # the farthest that a pole can be dragged
-SAMPLES, INK = -1, -2  # the theme's grey and its text colour; 0, 1, ... are the style's colours
+INK = -1  # the theme's text colour; 0, 1, ... are the colours of the style
 
 
 class Line(NamedTuple):
-    """One curve of a chart. Its style is "solid", "wide", "dashed" or "dots"."""
+    """One curve of a chart. Its style is "solid", "wide" (and pale), "dashed" or "dots"."""
 
     x: Any
     y: Any
@@ -88,6 +88,8 @@ def chart(
     left, right = _span([line.x for line in lines], 0.02 * steps)
     low, high = _span(cover or [line.y for line in lines], 0.08)
     yticks = _ticks(low, high, 5, whole=steps)
+    if steps:
+        yticks = [(at, "1" if power == "0" else f"1e{power}") for at, power in yticks]
     drawn = []
     for line in lines:
         keep = thinned(np.asarray(line.y))
@@ -106,9 +108,7 @@ def chart(
         "xlabel": xlabel,
         "ylabel": ylabel,
         "xticks": _ticks(left, right, 7, whole=steps),
-        "yticks": [(at, f"1e{text}" if text != "0" else "1") for at, text in yticks]
-        if steps
-        else yticks,
+        "yticks": yticks,
     }
 
 
@@ -120,19 +120,21 @@ def fit_charts(fit: Fit, channel: int) -> list[Part]:
         x, xlabel = x / fit.rate, "time (s)"
     elif fit.kind == "complex":
         x, xlabel = x * (2 * np.pi / x.size), "angle t of z = exp(it)"
-    lines, residual = [Line(x, given.real, SAMPLES, "samples", "wide")], given - fitted
+    residual = given - fitted
     if fit.kind == "complex":
-        lines += [
-            Line(x, given.imag, SAMPLES, "", "wide"),
+        lines = [
+            Line(x, given.real, 0, "Re f", "wide"),
+            Line(x, given.imag, 2, "Im f", "wide"),
             Line(x, fitted.real, 0, "Re fit"),
             Line(x, fitted.imag, 2, "Im fit"),
         ]
         residual, name = abs(residual), "|residual|"
     else:
-        lines, name = [*lines, Line(x, fitted, 0, "fit")], "residual"
+        lines = [Line(x, given, INK, "samples", "wide"), Line(x, fitted, 0, "fit")]
+        name = "residual"
     return [
         # The samples alone set the axis, so that it holds still while the fit moves.
-        chart(lines, xlabel, "value", [line.y for line in lines if line.colour == SAMPLES]),
+        chart(lines, xlabel, "value", [line.y for line in lines if line.style == "wide"]),
         chart([Line(x, residual, 1)], xlabel, name, [0, residual]),
     ]
 

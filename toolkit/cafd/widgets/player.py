@@ -55,15 +55,14 @@ class HistoryPlayer(Widget):
     def _error_lines(self) -> list[Line]:
         """Return a line for each run of one phase, joined to the step before it."""
         phases, errors = self._fit.history.phases, self._fit.history.errors
-        colours = list(dict.fromkeys(phase for phase in phases if phase != "start"))
+        colours = dict(zip(dict.fromkeys(phases), itertools.cycle((0, 2, 3, 4, 5))))
         lines, start = [], 0
         for phase, run in itertools.groupby(phases):
             x = np.arange(max(start - 1, 0), stop := start + len(list(run)))
-            colour = (
-                (0, 2, 3, 4, 5)[colours.index(phase) % 5] if phase in colours else panels.SAMPLES
+            label = phase if phases.index(phase) == start else ""
+            lines.append(
+                Line(x, errors[x], colours[phase], label, "solid" if x.size > 1 else "dots")
             )
-            label = phase if phases.index(phase) == start and phase in colours else ""
-            lines.append(Line(x, errors[x], colour, label))
             start = stop
         return lines
 
@@ -92,6 +91,7 @@ class HistoryPlayer(Widget):
         shown = fit if step == last else project(self._signal, poles)
         return {
             "status": f"Step {step} of {last} ({phase}), relative error {error:.4g}",
+            "hint": "Each line in the disc is the path of one pole so far.",
             "disc": panels.disc(background, poles, index, trails=trails),
             "charts": [
                 panels.chart([*self._errors, now], "step", "relative error", steps=True),

@@ -129,7 +129,9 @@ class BasisSlider(Widget):
         count = int(np.clip(16 * k / (1 - abs(poles).max()), 1024, 2**15))
         t, z = np.arange(count) * (2 * np.pi / count), circle(count)
         values = function(z)
-        turns = np.unwrap(np.angle(values)) / (2 * np.pi)
+        # Each 1 - conj(a) z stays in the right half-plane, so this phase needs no unwrapping.
+        phase = (k - 1) * t - np.angle(1 - poles[-1].conjugate() * z)
+        phase -= 2 * sum(np.angle(1 - a.conjugate() * z) for a in poles[:-1])
         inside = abs(function(np.outer(terrain.RADII, circle(terrain.ANGLES))))
         name, xlabel = "B" + str(k).translate(_SUBSCRIPTS), "angle t of z = exp(it)"
         lines = [
@@ -138,15 +140,17 @@ class BasisSlider(Widget):
             Line(t, values.imag, 2, f"Im {name}"),
         ]
         return {
-            "status": f"{name} has the pole {panels.written(poles[-1])}"
-            + (f" and vanishes at the {k - 1} before it" if k > 1 else ""),
+            "status": f"{name}, for pole {k} at {panels.written(poles[-1])}"
+            + (", is zero at each earlier pole" if k > 1 else ", is a Szegő kernel of norm 1"),
             "hint": "Drag a pole, or move it with the arrow keys.",
             "disc": panels.disc(
                 panels.landscape(inside, f"|{name}(z)|"), self._poles, k - 1, movable=True
             ),
             "charts": [
                 panels.chart(lines, xlabel, "value"),
-                panels.chart([Line(t, turns - turns[0], 3)], xlabel, "phase (turns)"),
+                panels.chart(
+                    [Line(t, (phase - phase[0]) / (2 * np.pi), 3)], xlabel, "phase (turns)"
+                ),
             ],
             "controls": [self._slider("k", "Function k")],
         }
@@ -174,7 +178,7 @@ class GridSlider(Widget):
     def __init__(self, f: Any, *, samples: int | None = None) -> None:
         self._taylor = as_signal(f, samples).taylor
         self._summit = terrain.summit(self._taylor)
-        super().__init__(radii=(8, 2, 100), angles=(16, 1, 256))
+        super().__init__(radii=(6, 2, 100), angles=(16, 1, 256))
 
     def __repr__(self) -> str:
         return f"GridSlider(radii={self.radii}, angles={self.angles})"
@@ -194,7 +198,7 @@ class GridSlider(Widget):
             "disc": panels.disc(
                 panels.landscape(gains, _SHARE, cells=True),
                 nodes=np.outer(radii, circle(angles)) if gains.size <= 2000 else (),
-                marks=[(node, "dot"), (top, "cross")],
+                marks=[(top, "cross"), (node, "dot")],
             ),
             "charts": _sections(self._taylor, node, radii, angles),
             "controls": [self._slider("radii", "Radii"), self._slider("angles", "Angles")],

@@ -216,7 +216,6 @@ function render({ model, el }) {
   const closing = new AbortController();
   // The last two classes keep MathJax from typesetting dollar signs in the reader's text.
   const root = add(el, "div", { className: "cafd-widget tex2jax_ignore mathjax_ignore" });
-  root.dataset.lmSuppressShortcuts = "true"; // keys pressed here are not notebook commands
   const status = add(root, "div", { className: "cafd-status", role: "status" });
   const panels = add(root, "div", { className: "cafd-panels" });
   const disc = add(panels, "canvas", { className: "cafd-disc", role: "img", ariaLabel: "Unit disc" });
@@ -232,6 +231,10 @@ function render({ model, el }) {
   const link = new Link(model, update);
   const currentDisc = handlePoles(disc, () => scene().disc, link, redraw);
   const controls = scene().controls.map((c) => CONTROLS[c.kind](bar, c, link, closing.signal));
+  // Keys pressed here are not notebook commands. JupyterLab asks the focused element itself.
+  for (const part of root.querySelectorAll("canvas, input, select, button")) {
+    part.dataset.lmSuppressShortcuts = "true";
+  }
 
   function draw() {
     frame = null;

@@ -1,0 +1,369 @@
+"""The Python side of the widgets, driven by the requests that a view sends."""
+
+import json
+import subprocess
+import sys
+import uuid
+import warnings
+
+import numpy as np
+import pytest
+from ipywidgets.widgets.widget import _remove_buffers
+from numpy.testing import assert_allclose, assert_array_equal
+
+import cafd
+from cafd.widgets import BasisSlider, GridSlider, HistoryPlayer, PoleExplorer, PowerSlider, panels
+
+F = cafd.examples.PAPER["5.3"].f
+T = np.arange(400) / 400
+WAVE = 3 + np.exp(np.cos(2 * np.pi * T)) * np.sin(6 * np.pi * T)
+INPUTS = {
+    "callable": F,
+    "complex": F(cafd.circle(300)),
+    "real": WAVE,
+    "channels": np.array([WAVE, WAVE**2]),
+    "recording": cafd.Recording(np.array([WAVE, WAVE**2]), 100.0, ("<b>$I$</b>", "II")),
+    "zero": np.zeros(16, complex),
+    "constant": np.full(16, 7.0),
+    "huge": WAVE * 1e290,
+    "tiny": WAVE * 1e-290,
+    "far from zero": WAVE + 1e12,
+}
+
+
+def scene(widget):
+    """Return the scene, having checked that it can be sent and drawn."""
+    state, _, _ = _remove_buffers(widget.get_state())
+    json.dumps(state, allow_nan=False)
+    for chart in widget._scene["charts"]:
+        assert all(np.isfinite(points(line["points"])).all() for line in chart["lines"])
+        labels = [label for _, label in chart["yticks"]]
+        assert len(set(labels)) == len(labels) > 1
+    return widget._scene
+
+
+def ask(widget, action, key=None, **arguments):
+    key = key or uuid.uuid4().hex
+    widget._handle_custom_msg({"id": key, "action": action, **arguments}, [])
+    assert widget._answer["id"] == key
+    return scene(widget)
+
+
+def points(packed):
+    return np.frombuffer(packed, "<c8")
+
+
+def shown_poles(widget):
+    return np.array(scene(widget)["disc"]["poles"]) @ [1, 1j]
+
+
+def levels(widget):
+    landscape = scene(widget)["disc"]["landscape"]
+    return np.frombuffer(landscape["levels"], np.uint8).reshape(-1, landscape["angles"]) / 255
+
+
+def control(widget, name):
+    return next(part for part in scene(widget)["controls"] if part["name"] == name)
+
+
+def values(chart, line):
+    """Read a line's y values off its chart's axis, as a reader would."""
+    places, labels = zip(*chart["yticks"], strict=True)
+    axis = np.polyfit(places, [float(label) for label in labels], 1)
+    return np.polyval(axis, points(chart["lines"][line]["points"]).imag)
+
+
+@pytest.mark.parametrize("f", INPUTS.values(), ids=INPUTS)
+def test_explorer_shows_the_projection_after_every_action(f, capfd):
+    explorer = PoleExplorer(f, 3)
+    for action, arguments in [
+        ("move", {"index": 1, "x": -0.3, "y": 0.6}),
+        ("move", {"index": 2, "x": 4, "y": 3}),
+        ("type", {"index": 0, "text": "0.1i"}),
+        *((name, {}) for name in ("snap", "add", "remove", "cgd", "best", "reset")),
+    ]:
+        shown = ask(explorer, action, **arguments)
+        assert not shown["note"].get("problem")
+        assert shown["status"].endswith(f"relative error {explorer.fit.error:.4g}")
+        assert_array_equal(shown_poles(explorer), explorer.poles)
+        assert explorer.fit.error == pytest.approx(cafd.project(f, explorer.poles).error, abs=1e-12)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_landscape_is_the_energy_that_the_selected_pole_would_add():
+    explorer = PoleExplorer(F, poles=[0.2, 0.5j, -0.4])
+    for index, others in [(1, [0.2, -0.4]), (0, [0.5j, -0.4])]:
+        top = float(ask(explorer, "select", index=index)["disc"]["landscape"]["top"])
+        for m, j in [(10, 3), (60, 100), (85, 200)]:
+            node = (m + 1) / 100 * np.exp(2j * np.pi * j / 256)
+            gain = cafd.project(F, others).error ** 2 - cafd.project(F, [*others, node]).error ** 2
+            assert levels(explorer)[m, j] * top == pytest.approx(gain, abs=0.006 * top)
+
+
+def test_charts_show_the_chosen_channel_and_its_residual():
+    explorer = PoleExplorer(INPUTS["recording"], 3)
+    assert control(explorer, "channel")["options"] == ["<b>$I$</b>", "II"]
+    top, below = ask(explorer, "set", name="channel", value=1)["charts"]
+    assert top["xlabel"] == "time (s)"
+    fitted = explorer.fit.reconstruct()[1]
+    assert_allclose(values(top, 0), WAVE**2, atol=1e-4)
+    assert_allclose(values(top, 1), fitted, atol=1e-4)
+    assert_allclose(values(below, 0), WAVE**2 - fitted, atol=1e-4)
+
+
+def test_a_long_signal_is_thinned_and_keeps_its_spikes():
+    signal = np.sin(np.arange(100_003) / 5000)
+    signal[[777, 100_001]] = 9, -5
+    drawn = values(scene(PoleExplorer(signal, 2))["charts"][0], 0)
+    assert drawn.size < 1300
+    assert_allclose([drawn.max(), drawn.min()], [9, -5], atol=1e-4)
+
+
+def test_a_pole_dragged_past_the_rim_is_held_inside():
+    explorer = PoleExplorer(F, 2)
+    ask(explorer, "move", index=1, x=-30, y=40)
+    assert explorer.poles[1] == pytest.approx(panels.RIM * (-0.6 + 0.8j))
+    assert explorer.selected == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "pole"),
+    [
+        ("0.3 - 0.4i", 0.3 - 0.4j),
+        (" (−.5+1e-1J) ", -0.5 + 0.1j),
+        ("0.25*i", 0.25j),
+        ("0", 0),
+        ("0.99999", 0.99999),
+    ],
+)
+def test_typed_values_are_exact(text, pole):
+    explorer = PoleExplorer(F, 2)
+    ask(explorer, "type", index=1, text=text)
+    assert explorer.poles[1] == pole
+
+
+@pytest.mark.parametrize(
+    "text", ["", "half", "0.1 2", "0,5", "nan", "inf", "1e999", "i", "0.8+0.8i", "1e308+1e308i"]
+)
+def test_a_bad_typed_value_gives_a_message_and_loses_nothing(text):
+    explorer = PoleExplorer(F, 2)
+    fit = explorer.fit
+    note = ask(explorer, "type", index=0, text=text)["note"]
+    assert note["problem"]
+    assert "not a complex number" in note["text"] or "unit circle" in note["text"]
+    assert explorer.fit is fit
+    assert control(explorer, "type")["value"] == text
+    explorer.selected = 1
+    assert not scene(explorer)["note"]
+    assert not control(explorer, "type")["invalid"]
+
+
+def test_snap_and_add_go_to_the_best_node():
+    explorer = PoleExplorer(F, 1)
+    ask(explorer, "snap")
+    assert abs(explorer.fit.coefficients[0]) == pytest.approx(abs(cafd.feval(F)).max())
+    rest = np.polynomial.Polynomial(cafd.remainder_series(F, explorer.poles))
+    ask(explorer, "add")
+    assert abs(explorer.fit.coefficients[1]) == pytest.approx(abs(cafd.feval(rest)).max())
+    assert explorer.selected == 1
+
+
+def test_cgd_best_and_reset():
+    explorer = PoleExplorer(F, 5)
+    start = explorer.poles
+    trails = ask(explorer, "cgd")["disc"]["trails"]
+    assert_array_equal(explorer.poles, cafd.cgd(F, start).poles)
+    assert_allclose(
+        [points(trail)[[0, -1]] for trail in trails], np.c_[start, explorer.poles], 1e-6
+    )
+    ask(explorer, "best")
+    assert cafd.tuple_distance(explorer.poles, F.poles) < 1e-9
+    ask(explorer, "remove")
+    ask(explorer, "reset")
+    assert_array_equal(explorer.poles, start)
+
+
+def test_the_degree_stays_within_its_limits():
+    explorer = PoleExplorer(WAVE[:4], 2)
+    assert not control(explorer, "add")["enabled"]
+    assert "too few samples" in ask(explorer, "add", x=0.1, y=0.1)["note"]["text"]
+    explorer.selected = 1
+    ask(explorer, "remove")
+    assert not control(explorer, "remove")["enabled"]
+    assert "last pole" in ask(explorer, "remove")["note"]["text"]
+    assert (explorer.fit.degree, explorer.selected) == (1, 0)
+
+
+def test_a_repeated_request_is_answered_again_but_done_once():
+    explorer = PoleExplorer(F, 2)
+    ask(explorer, "add", key="same")
+    answer = explorer._answer
+    ask(explorer, "add", key="same")
+    assert explorer.fit.degree == 3
+    assert explorer._answer != answer
+
+
+def test_an_interrupted_request_is_still_answered(monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    explorer = PoleExplorer(F, 2)
+    monkeypatch.setattr("cafd.widgets.explorer.cgd", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        ask(explorer, "cgd", key="stopped")
+    assert explorer._answer["id"] == "stopped"
+    explorer.poles = [0.5]
+    assert_array_equal(shown_poles(explorer), [0.5])
+
+
+def test_poles_can_be_set_and_observed():
+    explorer, seen = PoleExplorer(F, 4, samples=128), []
+    explorer.observe(lambda change: seen.append(change.new), ["poles", "fit"])
+    explorer.selected = 3
+    explorer.poles = [0.1, 0.2j]
+    assert_array_equal(shown_poles(explorer), [0.1, 0.2j])
+    assert_array_equal(seen[0], [0.1, 0.2j])
+    assert seen[1] is explorer.fit
+    assert explorer.fit.samples.size == 128
+    for bad, message in [
+        ([1.5], "unit circle"),
+        ([], "empty"),
+        ([np.nan], "NaN"),
+        ("a", "numbers"),
+    ]:
+        with pytest.raises((ValueError, TypeError), match=message):
+            explorer.poles = bad
+    with pytest.raises(ValueError, match="read-only"):
+        explorer.poles[0] = 0
+    assert explorer.fit is seen[-1]
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: PoleExplorer(F), "give a degree"),
+        (lambda: PoleExplorer(F, 0), "positive integer"),
+        (lambda: PoleExplorer(F, 3, poles=[0.1]), "the degree is 3"),
+        (lambda: PoleExplorer("ecg.csv", 3), "cafd.read"),
+        (lambda: HistoryPlayer(F), "must be a Fit"),
+        (lambda: BasisSlider([2]), "unit circle"),
+        (lambda: setattr(PowerSlider(), "k", 31), "k 31 is over the limit of 30"),
+        (lambda: setattr(GridSlider(F), "radii", 2.5), "radii must be an integer"),
+    ],
+)
+def test_bad_arguments(make, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        make()
+
+
+FITS = {
+    **{
+        method: lambda method=method: cafd.approximate(F, 4, method=method)
+        for method in ("best", "afd", "cafd", "cafd-cgd")
+    },
+    "one step": lambda: cafd.project(WAVE, [0.3]),
+    "spare poles": lambda: cafd.approximate(F, 8),
+    "no error": lambda: cafd.approximate(np.zeros(8), 2),
+    "channels": lambda: cafd.its(INPUTS["recording"], 3),
+    "impulse": lambda: cafd.identify(0.9 ** np.arange(80) * np.cos(np.arange(80) ** 1.1), 4),
+}
+
+
+@pytest.mark.parametrize("make", FITS.values(), ids=FITS)
+def test_player_shows_the_steps_of_a_loaded_fit(make, tmp_path):
+    fit = make()
+    fit.save(tmp_path / "fit.json")
+    player, last = HistoryPlayer(cafd.load(tmp_path / "fit.json")), len(fit.history) - 1
+    for step in sorted({*range(min(last, 6)), last // 2, last}):
+        shown = ask(player, "set", name="step", value=step)
+        poles, error, phase = fit.history[step]
+        assert shown["status"] == f"Step {step} of {last} ({phase}), relative error {error:.4g}"
+        assert_array_equal(shown_poles(player), poles)
+        ends = [points(trail)[-1] for trail in shown["disc"]["trails"] if trail]
+        assert cafd.tuple_distance(ends, poles) < 1e-6
+
+
+def test_player_draws_a_grid_step_at_the_top_of_its_landscape():
+    player = HistoryPlayer(cafd.its(F, 3))
+    for player.step in (1, 2, 3):
+        a = shown_poles(player)[scene(player)["disc"]["selected"]]
+        m, j = round(abs(a) * 100) - 1, round(np.angle(a) / (2 * np.pi) * 256)
+        assert levels(player)[m, j] == 1
+
+
+def test_player_sends_little_for_a_long_descent():
+    form = cafd.examples.PAPER["5.4"].f
+    fit = cafd.cgd(form, 0.9 * form.poles, gradient_tol=0)
+    assert len(fit.history) == 10001
+    player = HistoryPlayer(fit)
+    player.step = 10000
+    assert sum(map(len, _remove_buffers(scene(player))[2])) < 100_000
+
+
+def test_player_does_not_repeat_the_warning_of_its_fit():
+    with pytest.warns(UserWarning, match="analytic"):
+        fit = cafd.project(cafd.circle(64).conj(), [0.1])
+    with warnings.catch_warnings(action="error"):
+        assert HistoryPlayer(fit).step == 0
+
+
+@pytest.mark.parametrize("k", [0, 1, 7, 30])
+def test_power_slider_finds_the_ring(k):
+    slider = PowerSlider()
+    shown = ask(slider, "set", name="k", value=k)
+    assert shown["disc"]["marks"][0][0] == pytest.approx(np.sqrt(k / (k + 1)), abs=2e-5)
+    assert shown["status"].endswith(f"{np.sqrt(1 - k**k / (k + 1) ** (k + 1)):.4f}")
+
+
+def test_power_slider_multiplies_a_function():
+    slider = PowerSlider(F)
+    slider.k = 3
+    x, y, _ = scene(slider)["disc"]["marks"][0]
+    best = cafd.approximate(lambda z: z**3 * F(z), 1)
+    assert complex(x, y) == pytest.approx(best.poles[0], abs=1e-4)
+
+
+def test_basis_slider_draws_the_basis():
+    slider = BasisSlider(cafd.project(F, [0.5, 0.6j, -0.7, 0.1]))
+    ask(slider, "move", index=2, x=-0.5, y=0.2)
+    assert slider.k == 3
+    top, below = scene(slider)["charts"]
+    expected = cafd.basis([0.5, 0.6j, -0.5 + 0.2j], cafd.circle(1024))[2]
+    assert_allclose(values(top, 1) + 1j * values(top, 2), expected, atol=1e-5)
+    turns = np.unwrap(np.angle(expected / expected[0])) / (2 * np.pi)
+    assert_allclose(values(below, 0), turns, atol=1e-5)
+
+
+@pytest.mark.parametrize(("radii", "angles"), [(2, 1), (7, 12), (100, 256)])
+def test_grid_slider_agrees_with_feval(radii, angles):
+    slider = GridSlider(F)
+    slider.radii, slider.angles = radii, angles
+    gains = abs(cafd.feval(F, radii=radii, angles=angles)) ** 2
+    assert_allclose(levels(slider), gains / gains.max(), atol=0.002)
+    top, node = (complex(x, y) for x, y, _ in scene(slider)["disc"]["marks"])
+    assert cafd.energy(F, node) == pytest.approx(gains.max())
+    assert top == pytest.approx(cafd.approximate(F, 1).poles[0], abs=1e-4)
+
+
+@pytest.mark.parametrize("f", INPUTS.values(), ids=INPUTS)
+def test_sliders_take_any_input(f):
+    assert "nan" not in scene(PowerSlider(f))["status"] + scene(GridSlider(f))["status"]
+
+
+def test_reprs():
+    fit = cafd.project(F, [0.1, 0.2])
+    widgets = PoleExplorer(F, 3), HistoryPlayer(fit), PowerSlider(), BasisSlider(F), GridSlider(F)
+    assert [widget._repr_mimebundle_()[0]["text/plain"] for widget in widgets] == [
+        "PoleExplorer(degree=3)",
+        "HistoryPlayer(method='project', degree=2)",
+        "PowerSlider(k=2)",
+        "BasisSlider(degree=5)",
+        "GridSlider(radii=6, angles=16)",
+    ]
+
+
+def test_without_the_extra_the_error_says_what_to_install():
+    code = "import sys; sys.modules['anywidget'] = None; import cafd; cafd.widgets"
+    result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert "ImportError: cafd.widgets needs" in result.stderr
+    assert "pip install '.[lab]'" in result.stderr
