@@ -74,7 +74,7 @@ function curve(pen, points, place, style, colour) {
     }
   } else {
     trace(pen, points, place);
-    pen.globalAlpha = style === "wide" ? 0.33 : 1;
+    pen.globalAlpha = style === "wide" ? 0.42 : 1;
     stroke(pen, colour, style === "wide" ? 5 : 1.5, style === "dashed" ? [4, 3] : []);
     pen.globalAlpha = 1;
   }

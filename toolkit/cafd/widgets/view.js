@@ -201,8 +201,9 @@ function handlePoles(canvas, kernelDisc, link, redraw) {
 function watchSurroundings(root, redraw, signal) {
   const observers = [new ResizeObserver(redraw), new IntersectionObserver(redraw)];
   observers.forEach((observer) => observer.observe(root));
+  observers.push(new MutationObserver(redraw));
+  observers.at(-1).observe(document.body, { attributes: true }); // where the theme is named
   signal.addEventListener("abort", () => observers.forEach((observer) => observer.disconnect()));
-  root.addEventListener("transitionend", redraw); // view.css makes a change of theme a transition
   const watchDensity = () => {
     const query = matchMedia(`(resolution: ${devicePixelRatio}dppx)`);
     query.addEventListener("change", watchDensity, { once: true, signal });

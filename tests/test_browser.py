@@ -1,0 +1,236 @@
+"""The widgets in real JupyterLab, under a mouse, a finger and a keyboard."""
+
+import os
+import re
+import time
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from live_lab import PANEL, PATIENCE, find_browser, open_lab, spot
+
+START = [0.5, 0.5j, -0.5]
+EXPLORER = f"w = PoleExplorer(cafd.examples.PAPER['5.3'].f, poles={START})\n"
+PIXEL = 0.01  # a little more than one pixel, in units of the disc's radius
+
+
+@pytest.fixture(scope="module")
+def session(tmp_path_factory):
+    browser = find_browser()
+    if browser is None:
+        reason = "the browser test found no Chromium: put one on PATH, or set CAFD_BROWSER"
+        (pytest.fail if os.environ.get("CAFD_REQUIRE_BROWSER") else pytest.skip)(reason)
+    with open_lab(tmp_path_factory.mktemp("lab"), browser, scale=2) as lab:
+        yield lab
+
+
+@pytest.fixture
+def lab(session):
+    session.errors.clear()
+    yield session
+    # The widgets' code is loaded from a blob. JupyterLab's own complaints are not under test.
+    assert [e for e in session.errors if re.search("blob:|anywidget|cafd-", e)] == []
+
+
+def poles(lab):
+    return np.array(lab.value("[(a.real, a.imag) for a in w.poles]")) @ [1, 1j]
+
+
+def status(widget):
+    return widget.locator(".cafd-status")
+
+
+def picture(widget, selector=".cafd-disc"):
+    return widget.locator(selector).first.evaluate("(canvas) => canvas.toDataURL()")
+
+
+def drag(lab, widget, start, end, steps=8):
+    lab.page.mouse.move(*spot(widget, start))
+    lab.page.mouse.down()
+    lab.page.mouse.move(*spot(widget, end), steps=steps)
+    lab.page.mouse.up()
+
+
+def press(lab, widget, name):
+    widget.get_by_role("button", name=name).click()
+    lab.settle(widget)
+
+
+def test_dragging_with_the_mouse_changes_the_poles_and_the_error(lab):
+    widget = lab.show(EXPLORER + "w")
+    before = status(widget).inner_text(), picture(widget), picture(widget, ".cafd-charts canvas")
+    drag(lab, widget, 0.5j, -0.2 + 0.7j)
+    lab.settle(widget)
+    assert poles(lab) == pytest.approx([0.5, -0.2 + 0.7j, -0.5], abs=PIXEL)
+    after = status(widget).inner_text(), picture(widget), picture(widget, ".cafd-charts canvas")
+    assert all(old != new for old, new in zip(before, after, strict=True))
+    assert after[0].endswith(f"relative error {lab.value('w.fit.error'):.4g}")
+
+
+def test_a_click_selects_a_pole_without_moving_it(lab):
+    widget = lab.show(EXPLORER + "w")
+    lab.page.mouse.click(*spot(widget, -0.47))
+    lab.settle(widget)
+    assert (lab.value("w.selected"), list(poles(lab))) == (2, START)
+
+
+def test_a_pole_dragged_past_the_rim_is_held_inside(lab):
+    widget = lab.show(EXPLORER + "w")
+    drag(lab, widget, 0.5, 1.6 - 1.2j)
+    lab.settle(widget)
+    assert poles(lab)[0] == pytest.approx(0.8 - 0.6j, abs=PIXEL)
+    assert abs(poles(lab)[0]) < 1
+
+
+def test_dragging_with_a_finger(lab):
+    widget = lab.show(EXPLORER + "w")
+    screen = lab.page.context.new_cdp_session(lab.page)
+    for k, a in enumerate(np.linspace(-0.5, -0.3 - 0.6j, 6)):
+        point = dict(zip("xy", spot(widget, a), strict=True))
+        event = {"type": "touchMove" if k else "touchStart", "touchPoints": [point]}
+        screen.send("Input.dispatchTouchEvent", event)
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    lab.settle(widget)
+    assert poles(lab) == pytest.approx([0.5, 0.5j, -0.3 - 0.6j], abs=PIXEL)
+
+
+def test_the_keyboard_works_and_gives_the_notebook_no_commands(lab):
+    widget = lab.show(EXPLORER + "w")
+    widget.locator(".cafd-disc").focus()
+    for key in ["]", "ArrowUp", "ArrowUp", "Shift+ArrowLeft", "b"]:  # b would add a cell
+        lab.page.keyboard.press(key)
+    lab.settle(widget)
+    assert poles(lab) == pytest.approx([0.5, -0.001 + 0.52j, -0.5])
+    lab.page.keyboard.press("Delete")
+    expect(status(widget)).to_contain_text("Degree 2")
+    widget.get_by_role("button", name="Reset").press("Enter")
+    expect(status(widget)).to_contain_text("Degree 3")
+    assert lab.page.evaluate(f"{PANEL}.content.widgets.length") == 1
+
+
+def test_the_buttons(lab):
+    widget = lab.show(EXPLORER + "w")
+    errors = [lab.value("w.fit.error")]
+    for name in ["Snap", "Add", "CGD", "Add", "Best"]:
+        press(lab, widget, name)
+        errors.append(lab.value("w.fit.error"))
+    assert (np.diff(errors) < 0).all() and errors[-1] < 1e-10
+    press(lab, widget, "Remove")
+    expect(status(widget)).to_contain_text("Degree 4")
+    press(lab, widget, "Reset")
+    lab.page.mouse.dblclick(*spot(widget, -0.6j))
+    lab.settle(widget)
+    assert poles(lab) == pytest.approx([*START, -0.6j], abs=PIXEL)
+
+
+def test_typed_values_and_names_stay_text(lab):
+    markup = "<b>$x$</b>"
+    recording = f"cafd.Recording(np.eye(2, 64), 10.0, ({markup!r}, 'II'))"
+    widget = lab.show(f"w = PoleExplorer({recording}, poles={START})\nw")
+    field = widget.get_by_role("textbox")
+    field.fill(markup)
+    field.press("Enter")
+    expect(widget.locator(".cafd-problem")).to_contain_text(f"'{markup}' is not a complex number")
+    expect(field).to_have_value(markup)
+    assert list(poles(lab)) == START
+    assert widget.get_by_label("Channel").locator("option").all_inner_texts() == [markup, "II"]
+    assert widget.locator("b, mjx-container").count() == 0
+    field.fill("0.125 - 0.25i")
+    field.press("Enter")
+    widget.get_by_label("Channel").select_option("II")
+    lab.settle(widget)
+    assert (poles(lab)[0], lab.value("w.channel")) == (0.125 - 0.25j, 1)
+    expect(widget.locator(".cafd-problem")).to_have_count(0)
+
+
+def test_two_views_and_python_stay_in_step(lab):
+    first = lab.show(EXPLORER + "display(w, w)", views=2)
+    second = lab.page.locator(".cafd-widget").last
+    drag(lab, second, 0.5, 0.1 - 0.6j)
+    lab.settle(second)
+    assert poles(lab)[0] == pytest.approx(0.1 - 0.6j, abs=PIXEL)
+    assert status(first).inner_text() == status(second).inner_text()
+    assert picture(first) == picture(second)
+    lab.run("w.poles = [0.25j]")
+    for view in first, second:
+        expect(view.get_by_role("textbox")).to_have_value("0.000000 + 0.250000i")
+
+
+def test_a_deaf_kernel_gets_no_backlog_and_then_the_last_position(lab):
+    widget = lab.show(EXPLORER + "w")
+    lab.run(
+        "ids = set()\n"
+        "w.on_msg(lambda _, request, buffers: ids.add(request['id']))\n"
+        "w.on_msg(w._receive, remove=True)"
+    )
+    drag(lab, widget, 0.5, -0.3 - 0.6j, steps=30)
+    expect(widget.locator(".cafd-note")).to_have_text("Waiting for the kernel…")
+    assert list(poles(lab)) == START
+    lab.run("w.on_msg(w._receive)")
+    lab.settle(widget)
+    assert poles(lab)[0] == pytest.approx(-0.3 - 0.6j, abs=PIXEL)
+    assert lab.value("len(ids)") == 2  # the choice of the pole, and its last position
+
+
+def test_a_drag_lands_after_a_busy_kernel_is_free(lab, tmp_path):
+    widget = lab.show(EXPLORER + "w")
+    started, freed = tmp_path / "started", tmp_path / "freed"
+    code = (
+        "import os, time\n"
+        "with w._lock:\n"  # or a subshell would answer at once
+        f"    open({str(started)!r}, 'w').close()\n"
+        f"    while not os.path.exists({str(freed)!r}): time.sleep(0.05)\n"
+        "1 / 0"  # a failed cell makes the kernel abort what is queued behind it
+    )
+    kernel = f"{PANEL}.sessionContext.session.kernel"
+    lab.page.evaluate(f"(code) => {{ {kernel}.requestExecute({{ code }}); }}", code)
+    try:
+        deadline = time.monotonic() + PATIENCE
+        while not started.exists() and time.monotonic() < deadline:
+            lab.page.wait_for_timeout(50)
+        drag(lab, widget, 0.5, 0.2 - 0.2j)
+        expect(widget.locator(".cafd-note")).to_have_text("Waiting for the kernel…")
+    finally:
+        freed.touch()
+    lab.settle(widget)
+    assert poles(lab)[0] == pytest.approx(0.2 - 0.2j, abs=PIXEL)
+
+
+def test_canvases_are_sharp_and_follow_the_theme(lab):
+    widget = lab.show(EXPLORER + "w")
+    chart = widget.locator(".cafd-charts canvas").first.element_handle()
+    assert chart.evaluate("(canvas) => canvas.height / canvas.clientHeight") == 2
+    ink_is = """([canvas, light]) => {
+        const { data } = canvas.getContext("2d").getImageData(0, 0, 40, canvas.height);
+        const ink = data.filter((_, i) => i % 4 === 0 && data[i + 3] > 128);
+        return ink.length > 0 && ink.every((red) => red > 128 === light);
+    }"""  # the red of the y axis's label
+    for theme in "Dark", "Light":
+        assert lab.page.evaluate(ink_is, [chart, theme == "Light"])
+        lab.theme(theme)
+        lab.page.wait_for_function(ink_is, arg=[chart, theme == "Dark"])
+
+
+def test_the_player_plays_to_the_end_and_steps_back(lab):
+    widget = lab.show("w = HistoryPlayer(cafd.approximate(np.exp, 3, method='afd'))\nw")
+    press(lab, widget, "Play")
+    expect(status(widget)).to_contain_text("Step 2 of 2")
+    expect(widget.get_by_role("button", name="Play")).to_be_visible()
+    press(lab, widget, "Back")
+    assert lab.value("w.step") == 1
+
+
+@pytest.mark.parametrize(
+    ("code", "name"),
+    [("PowerSlider()", "k"), ("BasisSlider([0.5, 0.6j, 0])", "k"), ("GridSlider(np.exp)", "radii")],
+)
+def test_a_slider_reaches_the_kernel_and_redraws(lab, code, name):
+    widget = lab.show(f"w = {code}\nw")
+    before = picture(widget)
+    widget.get_by_role("slider").first.fill("3")
+    lab.settle(widget)
+    assert lab.value(f"w.{name}") == 3
+    assert picture(widget) != before
+    lab.run(f"w.{name} = 2")
+    expect(widget.get_by_role("slider").first).to_have_value("2")
