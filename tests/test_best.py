@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import cafd
 import reference as twin
+from cafd.algorithms import hankel
 from cafd.examples import PAPER, random_form
 
 Z = cafd.circle(1024)
@@ -107,6 +108,12 @@ def test_the_global_search_improves_on_the_start(beat):
         for n in range(8, 20)
     ]
     assert min(ratios) < 0.99
+
+
+def test_a_rounding_sized_term_does_not_change_the_start():
+    series = cafd.remainder_series(random_form(30, 2, radius=0.95), [])[None]
+    starts = [hankel.padded_poles(series[:, :terms], 10, 0)[0] for terms in (-1, None)]
+    assert cafd.tuple_distance(*starts) < 1e-9
 
 
 def test_thread_counts_do_not_change_a_bit(monkeypatch):

@@ -24,6 +24,15 @@ def test_a_system_is_recovered_even_from_a_cut_off_response(count, order):
     )
 
 
+def test_a_noisy_record_that_still_rings_keeps_its_damping(rng):
+    poles = 0.995 * np.exp([0.4j, -0.4j])
+    clean = response(poles, 300)
+    noise = 0.2 * clean.std() * rng.standard_normal(300)
+    model = cafd.identify(clean + noise, 2)
+    assert model.error <= np.linalg.norm(noise) / np.linalg.norm(clean + noise)
+    assert_allclose(abs(model.poles), 0.995, atol=5e-4)
+
+
 @pytest.mark.parametrize("poles", [[0.7, 0.7, 0.7], [0, 0, 0], [0.5j, -0.5j] * 2, [0.9999]])
 def test_repeated_and_slow_poles(poles):
     assert cafd.identify(response(poles, 300), len(poles)).error < 1e-11

@@ -86,7 +86,7 @@ def _finish(
     found = samples.unwrap(signal, solution, seed) if solution.wraps else None
     if found is not None:
         fitted = samples.settle(signal, _arrange(signal.taylor, found.poles, degree, real))
-        if fitted.error < samples.DECISIVE * solution.error:
+        if fitted.error < samples.DECISIVE[signal.kind] * solution.error:
             solution, converged, reason = fitted, found.converged, found.reason
             trail.add("samples", solution.poles, solution.error**2)
     if solution.error < ROUNDING:

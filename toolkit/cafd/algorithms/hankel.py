@@ -40,12 +40,14 @@ def _leading(
         return scipy.linalg.qr(vectors.T, mode="economic", check_finite=False)[0].T
 
     width = min(rank + _SPARE, rows, len(series) * columns)
-    left = rng.standard_normal((width, rows if real else 2 * rows)).view(series.dtype)
+    # Drawn term by term, so that a series one rounding-sized term longer gets the same draws.
+    weights = rng.uniform(0.98, 1.02, (width, 1))
+    left = rng.standard_normal((rows, width if real else 2 * width)).view(series.dtype).T
     right = orthonormal(product(left[:, None], columns))
     left = product(right.reshape(width, -1, columns), rows)
     # Symmetric functions have equal singular values. Uneven weights let the seed, not rounding,
     # choose among them, and start Newton's method off the saddle that the symmetry makes.
-    left *= rng.uniform(0.98, 1.02, (width, 1))
+    left *= weights
     vectors, values, _ = scipy.linalg.svd(left.T, full_matrices=False, check_finite=False)
     rank = min(rank, int(np.count_nonzero(values > 1e-14 * values[0])))
     gap = values[rank - 1] / max(values[min(rank, width - 1)], 1e-300)

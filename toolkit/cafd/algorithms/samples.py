@@ -2,7 +2,7 @@
 
 If |a|^N is not negligible, the N Fourier bins of a form are not its Taylor coefficients: the
 series wraps round, and it does not stop at N. Least squares on the samples allows for both.
-It replaces the H2 projection only when it at least halves the error, since on other data it
+It replaces the H2 projection only when it gains decisively, since on other data it
 buys its small gain with spikes between the samples.
 """
 
@@ -23,7 +23,9 @@ from ..synthesis import synthesise
 from . import Outcome
 from .hankel import window_poles
 
-DECISIVE = 0.5
+# The share of the H2 fit's error to get under. A response that still rings when its record ends
+# plainly does not go on with zeros, so there any gain decides.
+DECISIVE = {"complex": 0.5, "real": 0.5, "impulse": 0.999}
 _BLOCK = 8192  # samples at a time, so that memory does not grow with them
 
 
@@ -102,7 +104,7 @@ def settle(signal: Signal, poles: np.ndarray) -> Solution:
         unwrapped = np.linalg.lstsq(np.eye(poles.size) - onward, coefficients.T)[0]
         coefficients = np.ascontiguousarray(unwrapped.T)
     fitted = _measure(signal, poles, coefficients, signal.offset + signal.scale * constants)
-    return fitted if fitted.error < DECISIVE * plain.error else plain
+    return fitted if fitted.error < DECISIVE[signal.kind] * plain.error else plain
 
 
 def _gauss_newton(targets: np.ndarray, poles: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
@@ -161,4 +163,4 @@ def unwrap(signal: Signal, rival: Solution, seed: int) -> Outcome | None:
     if paired:
         pair_up(start)
     starts = [rival.poles, start] if start.size else [rival.poles]
-    return _descend(targets, starts, paired, DECISIVE * rival.error)
+    return _descend(targets, starts, paired, DECISIVE[signal.kind] * rival.error)
