@@ -159,7 +159,16 @@ def test_quadratic_model_is_exact_to_second_order_at_an_optimum(rng):
     assert not model.solve(system, -1e3, right, 2 * n, solution)
 
 
+def test_sort_by_gain(rng):
+    series, given = random_series(rng, 1, 30), random_poles(rng, 6)
+    grid.sort_by_gain(series, poles := given.copy())
+    assert set(poles) == set(given)
+    for k in range(6):
+        gains = abs(twin.inner_products(twin.remainder(series[0], poles[:k])[0], poles[k:])) ** 2
+        assert gains[0] >= 0.99 * gains.max()
+
+
 @pytest.mark.parametrize("a", [0, 0.5j, -0.875, 0.96875 * np.exp(2j * np.pi * 37 / 256)])
 def test_highest_peak_of_a_kernel_is_its_pole(a):
     series = np.conj(a + 0j) ** np.arange(2000)[None]
-    assert exchange.draw_peak(series, False, np.random.default_rng(0), 0.0) == pytest.approx(a)
+    assert exchange.draw_peak(series, False, exchange.random_state(0), 0.0) == pytest.approx(a)

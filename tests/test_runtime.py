@@ -6,6 +6,7 @@ import threading
 import numpy as np
 import pytest
 import tqdm.auto
+from threadpoolctl import threadpool_info
 
 import cafd
 from cafd import runtime
@@ -66,6 +67,8 @@ def test_a_short_fit_shows_none(bars, beat, monkeypatch):
     ids=["best", "batch", "cafd"],
 )
 def test_an_interrupt_ends_the_run_and_its_threads(run):
+    for method in ("best", "cafd"):  # compile first: the compiler may swallow an interrupt
+        cafd.approximate(lambda z: z**5, 2, method=method)
     threads = set(threading.enumerate())
     timer = threading.Timer(1, signal.pthread_kill, [threading.get_ident(), signal.SIGINT])
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -79,3 +82,23 @@ def test_an_interrupt_ends_the_run_and_its_threads(run):
         signal.signal(signal.SIGINT, previous)
     assert set(threading.enumerate()) <= threads
     assert cafd.approximate(np.exp, 4).error < 1e-3
+
+
+def test_an_interrupt_at_any_moment_is_only_an_interrupt(beat):
+    runs = [
+        lambda: cafd.approximate(beat, 4),
+        lambda: cafd.approximate(beat, 4, method="cafd-cgd", max_steps=9),
+        lambda: cafd.approximate(lambda z: z**5, 2, effort=0),
+    ]
+    before, blas = [run().error for run in runs], threadpool_info()
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        for k, delay in enumerate(np.random.default_rng(0).uniform(1e-4, 5e-3, 300)):
+            with pytest.raises(KeyboardInterrupt):
+                signal.setitimer(signal.ITIMER_REAL, delay, 5)  # again, if a finaliser eats it
+                for _ in range(1000):
+                    runs[k % 3]()
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+    assert [run().error for run in runs] == before and threadpool_info() == blas

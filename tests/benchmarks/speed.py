@@ -8,6 +8,7 @@ import tempfile
 import threading
 import time
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pywt
@@ -63,9 +64,10 @@ def twin_over_cafd_cgd(example, steps=500):
 def batch_gain():
     rng = np.random.default_rng(0)
     signals = pywt.data.ecg()[60:360] + rng.standard_normal((100, 300))
-    with cafd.runtime.workers(1) as submit:  # in a worker, a fit stays on one core
-        one = timed(lambda: submit(lambda: [cafd.approximate(x, 10) for x in signals]).result())[1]
-    return one / timed(lambda: cafd.approximate_many(signals, 10, progress=False))[1]
+    many = partial(cafd.approximate_many, signals, 10, progress=False)
+    with cafd.runtime.workers(1) as submit:  # in such a worker, a fit stays on one core
+        one = timed(partial(many, executor=SimpleNamespace(submit=submit)), patience=10)[1]
+    return one / timed(many, patience=10)[1]
 
 
 def channel_growth():

@@ -9,10 +9,10 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).parents[1]))  # for the NumPy twins
 
 
-def timed(call, repeats=5):
-    """Return the call's result and its shortest time. Calls over a second repeat only once."""
+def timed(call, repeats=5, patience=1.0):
+    """Return the call's result and its shortest time. Slow calls repeat less."""
     result, times = call(), []
-    while len(times) < repeats and sum(times) < 1:
+    while len(times) < repeats and sum(times) < patience:
         start = time.perf_counter()
         call()
         times.append(time.perf_counter() - start)

@@ -54,7 +54,7 @@ def workers(count: int) -> Iterator[Callable[..., Future]]:
 
 
 class Progress:
-    """Counts steps, and shows a tqdm bar once the outermost count has run for `DELAY`."""
+    """Counts steps, and shows a tqdm bar once it has run for `DELAY`."""
 
     _current = contextvars.ContextVar[Any]("progress", default=None)
 
@@ -65,7 +65,7 @@ class Progress:
         self.bar: Any = None
 
     def __enter__(self) -> "Progress":
-        self.token = self._current.set(self._current.get() or self)
+        self.token = self._current.set(self)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -100,8 +100,9 @@ def _blas() -> list[Any]:
     return ThreadpoolController().select(user_api="blas").lib_controllers
 
 
-_lock = threading.Lock()
-_saved: list[list[int]] = []
+_lock = threading.RLock()
+_saved: dict[Any, int] = {}
+_holders: set[int] = set()  # by thread, so that the next call mends an interrupted clean-up
 
 
 @contextlib.contextmanager
@@ -110,15 +111,17 @@ def serial_blas() -> Iterator[None]:
 
     The setting is process-wide, so overlapping callers share it and the last one restores it.
     """
-    with _lock:
-        _saved.append(_saved[0] if _saved else [library.num_threads for library in _blas()])
-        for library in _blas():
-            library.set_num_threads(1)
     try:
+        with _lock:
+            _holders.add(threading.get_ident())
+            for library in _blas():
+                _saved.setdefault(library, library.num_threads)
+                library.set_num_threads(1)
         yield
     finally:
         with _lock:
-            counts = _saved.pop()
-            if not _saved:
-                for library, count in zip(_blas(), counts, strict=True):
+            _holders.discard(threading.get_ident())
+            if not _holders:
+                for library, count in _saved.items():
                     library.set_num_threads(count)
+                _saved.clear()

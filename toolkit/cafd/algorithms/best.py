@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from ..history import Trail
-from ..kernels.exchange import grow
-from ..kernels.grid import direct_gains
+from ..kernels.exchange import grow, random_state
+from ..kernels.grid import sort_by_gain
 from ..kernels.remainder import remainder
 from ..kernels.roots import pair_up
-from ..runtime import tick
+from ..runtime import SLICE, tick
 from ..signal import Signal
 from . import Outcome, hankel, samples
 from .exchange import exchange
@@ -24,10 +24,10 @@ def _fill(
     """Add poles at high peaks, up to `degree` or until nothing is left to fit."""
     if poles.size == degree:
         return poles
-    rng = np.random.default_rng(seed)
+    rng = random_state(*seed)
     rest, _, error = remainder(taylor, poles)
     while poles.size < degree and error > ROUNDING**2:
-        room = min(1 + real, degree - poles.size)
+        room = min(1 + real + int(SLICE / (1000 * taylor.size)), degree - poles.size)
         added = grow(rest, poles[:0], room, real, rng, heat)
         rest, _, error = remainder(rest, added)
         poles = np.append(poles, added)
@@ -50,7 +50,7 @@ def _descend(
     if taylor.shape[1] > hankel.LONGEST and point.error > 1e-20:
         gap = 1.0  # the matrix saw only the head of the series
     if gap < 1.05 and point.error > ROUNDING**2:  # the matrix cannot tell which poles matter
-        for k in range(4 if step_cost(taylor, degree) < 3e4 else 1):
+        for k in range(4 if degree <= 8 and step_cost(taylor, degree) < 3e4 else 1):
             other, poles = Trail(), _fill(taylor, poles[:0], degree, real, [seed, k], 0.3 * k)
             other.add("afd", poles, remainder(taylor, poles)[2])
             rival = polish(taylor, poles, real, other)
@@ -62,13 +62,7 @@ def _descend(
 def _arrange(taylor: np.ndarray, poles: np.ndarray, degree: int, real: bool) -> np.ndarray:
     """Order the poles so that each takes about the most energy it can; add spare ones at 0."""
     poles = poles[np.lexsort((poles.imag.round(6), poles.real.round(6)))]  # ties go the same way
-    rest = taylor
-    for k in range(poles.size - 1):
-        gains = direct_gains(rest, poles[k:])
-        j = k + int((gains >= 0.99 * gains.max()).argmax())
-        poles[k], poles[j] = poles[j], poles[k]
-        rest = remainder(rest, poles[k : k + 1])[0]
-        tick(0)
+    sort_by_gain(taylor, poles)
     if real:
         pair_up(poles)
     return np.concatenate([poles, np.zeros(degree - poles.size)])

@@ -5,7 +5,7 @@ import contextlib
 import numpy as np
 
 from ..history import Trail
-from ..kernels.exchange import walk
+from ..kernels.exchange import random_state, walk
 from ..runtime import SLICE, cores, in_worker, stop_flag, tick, workers
 from .polish import Point, polish, step_cost
 
@@ -26,9 +26,9 @@ def exchange(
     if moves == 0:
         return best
     meetings = min(max(_MEETINGS, int(moves * cost / 5e8)), moves)
-    walks = [(best.poles.copy(), np.random.default_rng([*seed, k])) for k in range(_WALKS)]
+    walks = [(best.poles.copy(), random_state(*seed, k)) for k in range(_WALKS)]
 
-    def run(current: np.ndarray, rng: np.random.Generator, count: int) -> Point:
+    def run(current: np.ndarray, rng: np.ndarray, count: int) -> Point:
         poles = best.poles.copy()
         error = walk(taylor, current, poles, best.error, real, count, rng, stop_flag())
         return Point(poles, error, False)

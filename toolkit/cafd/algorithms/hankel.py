@@ -20,7 +20,7 @@ def _leading(
     This is one round of randomised subspace iteration, with the products done by FFT.
     """
     rng = np.random.default_rng(seed)
-    size = scipy.fft.next_fast_len(rows + columns - 1)
+    size = scipy.fft.next_fast_len(rows + columns - 1, real=True)  # no slow factors 7 or 11
     most = max(1, min(_MIXED, _ENTRIES // (size * (rank + _SPARE))))
     if len(series) > most:
         series = rng.standard_normal((most, len(series))) @ series
@@ -30,7 +30,8 @@ def _leading(
     def product(vectors: np.ndarray, count: int) -> np.ndarray:
         """Return sum_j c_{i+j} conj(v_j) for i < count; vectors by channels by i."""
         checkpoint()
-        spectra = scipy.fft.fft(vectors, size).conj() * spectrum
+        spectra = scipy.fft.fft(vectors, size)
+        spectra = np.conj(spectra, out=spectra) * spectrum
         if vectors.shape[1] > 1:  # one block for each channel, side by side
             spectra = spectra.sum(axis=1)
         result = scipy.fft.ifft(spectra, overwrite_x=True)[..., :count].reshape(len(vectors), -1)
@@ -42,7 +43,7 @@ def _leading(
     width = min(rank + _SPARE, rows, len(series) * columns)
     # Drawn term by term, so that a series one rounding-sized term longer gets the same draws.
     weights = rng.uniform(0.98, 1.02, (width, 1))
-    left = rng.standard_normal((rows, width if real else 2 * width)).view(series.dtype).T
+    left = (rng.random((rows, width if real else 2 * width)) - 0.5).view(series.dtype).T
     right = orthonormal(product(left[:, None], columns))
     left = product(right.reshape(width, -1, columns), rows)
     # Symmetric functions have equal singular values. Uneven weights let the seed, not rounding,

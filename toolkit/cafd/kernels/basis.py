@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .jit import jit
+from .jit import jit, jitable
 
 _BLOCK = 512  # points at a time, so that the running product stays in cache
 
@@ -82,16 +82,19 @@ def expand(poles: np.ndarray, count: int) -> np.ndarray:
 
 
 @jit
-def shift_matrix(poles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the matrix of f -> (f - f(0))/z in the basis, and the row of values B_k(0)."""
-    n = poles.size
-    shift = np.zeros((n, n), np.complex128)
-    origin = np.empty(n, np.complex128)
-    for k in range(n):
+def _fill_shift(poles: np.ndarray, shift: np.ndarray, origin: np.ndarray) -> None:
+    for k in range(poles.size):
         shift[k, k] = poles[k].conjugate()
         term = weight(poles[k]) + 0j
         for j in range(k - 1, -1, -1):
             shift[j, k] = weight(poles[j]) * term
             term *= -poles[j]
         origin[k] = term
+
+
+@jitable
+def shift_matrix(poles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the matrix of f -> (f - f(0))/z in the basis, and the row of values B_k(0)."""
+    shift, origin = np.zeros((poles.size, poles.size), np.complex128), np.empty_like(poles)
+    _fill_shift(poles, shift, origin)
     return shift, origin

@@ -1,6 +1,7 @@
 """The global search: swap a few poles for peaks of FEVAL of the remainder, and polish."""
 
 import numpy as np
+from numba import uint64
 
 from .basis import abs2
 from .grid import TIE, polar_gains
@@ -11,14 +12,29 @@ from .remainder import copy, remainder, removal_costs
 _SHARE = 0.15  # lower peaks than this share of the highest are not drawn
 
 
+def random_state(*seed: int) -> np.ndarray:
+    """Return an `rng` for these kernels.
+
+    NumPy's Generator will not do: Numba crashes if an interrupt arrives while it unpacks one.
+    """
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
+
+
 @jit
-def _luck(rng: np.random.Generator, heat: float) -> float:
+def _uniform(rng: np.ndarray) -> float:
+    """Draw from (0, 1), with the high bits of Knuth's 64-bit linear congruential generator."""
+    rng[0] = rng[0] * uint64(6364136223846793005) + uint64(1442695040888963407)
+    return (float(rng[0] >> uint64(12)) + 0.5) * 2.0**-52
+
+
+@jit
+def _luck(rng: np.ndarray, heat: float) -> float:
     """Return a factor that makes an argmax draw with odds value^(1/heat) (the Gumbel trick)."""
-    return (-np.log(rng.random() + 1e-300)) ** -heat
+    return (-np.log(_uniform(rng))) ** -heat
 
 
 @jit
-def draw_peak(rest: np.ndarray, on_axis: bool, rng: np.random.Generator, heat: float) -> complex:
+def draw_peak(rest: np.ndarray, on_axis: bool, rng: np.ndarray, heat: float) -> complex:
     """Draw a high peak of |<r, e_z>|^2, the highest at `heat` 0; `on_axis` keeps it real.
 
     Each circle halves the distance to the rim and doubles the angles, so the grid is even in
@@ -53,7 +69,7 @@ def grow(
     poles: np.ndarray,
     degree: int,
     real: bool,
-    rng: np.random.Generator,
+    rng: np.ndarray,
     heat: float,
 ) -> np.ndarray:
     """Return `poles` with drawn peaks added up to `degree`, in conjugate pairs if `real`."""
@@ -76,7 +92,7 @@ def _shrink(
     poles: np.ndarray,
     degree: int,
     real: bool,
-    rng: np.random.Generator,
+    rng: np.ndarray,
     heat: float,
 ) -> np.ndarray:
     """Return `poles` with cheap ones dropped, in pairs if `real`, to at most `degree`."""
@@ -107,7 +123,7 @@ def walk(
     error: float,
     real: bool,
     moves: int,
-    rng: np.random.Generator,
+    rng: np.ndarray,
     stop: np.ndarray,
 ) -> float:
     """Make `moves` exchanges from `current`, and return the lowest squared error.
@@ -120,8 +136,8 @@ def walk(
     for _ in range(moves):
         if stop[0]:
             break
-        change = min(n, 1 + int(3.0 * rng.random()) + real)
-        middle = n + change if rng.random() < 0.5 else n - change
+        change = min(n, 1 + int(3.0 * _uniform(rng)) + real)
+        middle = n + change if _uniform(rng) < 0.5 else n - change
         goal = error * (1.0 + 0.2 / n)
         poles, lower = current, error
         for degree, steps, aim in ((middle, 5, np.inf), (n, errors.size, goal)):

@@ -5,6 +5,7 @@ from rocket_fft import c2c
 
 from .basis import abs2, weight
 from .jit import jit
+from .remainder import divide
 
 # A later node must win by this factor, so that rounding does not choose between equal maxima.
 TIE = 1.0 + 1e-10
@@ -134,3 +135,17 @@ def direct_argmax(taylor: np.ndarray, nodes: np.ndarray) -> tuple[complex, float
     gains = direct_gains(taylor, nodes)
     best = _first_maximum(gains)
     return nodes[best], gains[best]
+
+
+@jit
+def sort_by_gain(taylor: np.ndarray, poles: np.ndarray) -> None:
+    """Reorder `poles` in place, so that each takes the most energy it can, to within 1 %."""
+    rest, coefficient = taylor.copy(), np.empty(1, np.complex128)
+    for k in range(poles.size - 1):
+        gains = direct_gains(rest, poles[k:])
+        bar, j = 0.99 * gains[_first_maximum(gains)], k
+        while gains[j - k] < bar:
+            j += 1
+        poles[k], poles[j] = poles[j], poles[k]
+        for channel in range(rest.shape[0]):
+            divide(rest[channel], poles[k : k + 1], coefficient)

@@ -4,7 +4,7 @@ import numpy as np
 from numba import uint64
 
 from .basis import abs2, weight
-from .jit import jit, jit_sum
+from .jit import jit, jit_sum, jitable
 from .lanes import WIDTH, fma, lane, push, splat
 
 
@@ -71,7 +71,7 @@ def project(
     return total
 
 
-@jit
+@jitable
 def remainder(taylor: np.ndarray, poles: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
     """Return the last remainder, the coefficients <f, B_k> and the squared error."""
     rest = np.empty_like(taylor)
