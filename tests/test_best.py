@@ -59,6 +59,12 @@ def test_poles_near_the_rim_are_recovered(radius, count, part, rng):
     assert cafd.approximate(samples, 8).error < 1e-10
 
 
+@pytest.mark.parametrize("a", [0.9999, 0.9999j])
+def test_rounding_near_the_rim_is_not_taken_for_a_stall(a):
+    form = cafd.BlaschkeForm([a, 0.2], [2, 1])
+    assert all(cafd.approximate(form, 2, seed=seed).converged for seed in (1, 2))
+
+
 def test_a_noisy_form_near_the_rim_is_fitted_down_to_its_noise(rng):
     clean = cafd.BlaschkeForm([0.999j, 0.5, -0.7], [1, 1, 1])(Z)
     noise = 1e-3 * np.linalg.norm(clean) * twin.random_series(rng, 1024)

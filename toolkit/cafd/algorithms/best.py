@@ -76,7 +76,7 @@ def _finish(
     solution = samples.settle(signal, _arrange(signal.taylor, point.poles, degree, real))
     converged, reason = point.settled, "Newton's method reached a stationary point"
     if not converged:
-        reason = "Newton's method was still moving when its steps ran out"
+        reason = "Newton's method ran out of steps, or found none, short of a stationary point"
     found = samples.unwrap(signal, solution, seed) if solution.wraps else None
     if found is not None:
         fitted = samples.settle(signal, _arrange(signal.taylor, found.poles, degree, real))

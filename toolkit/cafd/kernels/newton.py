@@ -74,15 +74,16 @@ def polish(
                     move(poles, x, 1e-3 * np.sqrt(error), trial, scratch)
                     if real:
                         pair_up(trial)
-                    inside, moved = True, 0.0
+                    inside, grain = True, 0.0
                     for j in range(n):
                         inside &= abs2(trial[j]) < RIM * RIM
-                        moved += abs2(trial[j] - poles[j])
+                        # Rounding a pole changes the fit by eps / (1 - |a|^2): no step can do finer.
+                        grain += (2e-16 / (1.0 - abs2(poles[j]))) ** 2
                     lower = project(taylor, trial, rest, coefficients) if inside else np.inf
                     # The last step sharpens the poles by more than the error can show.
                     if lower < error + (min(noise, 1e-9 * error) if gain <= noise else 0.0):
                         break
-                    if gain <= noise or moved <= n * 1e-31:
+                    if gain <= noise + grain:
                         return count, STATIONARY, error, damping
             damping *= 4.0
             smooth = False
