@@ -1,11 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 NOTEBOOKS ?= $(wildcard notebooks/*.ipynb)
+# JupyterLab refuses to start as root, which is the only user in many containers.
+AS_ROOT := $(if $(filter 0,$(shell id -u)),--allow-root)
 
 .PHONY: lab test notebooks bench
 
 lab: .venv/lab .venv/kernels
-	$(BIN)/jupyter lab notebooks/00_tour.ipynb
+	$(BIN)/jupyter lab $(AS_ROOT) --notebook-dir=. notebooks/00_tour.ipynb
 
 test: .venv/dev .venv/kernels
 	$(BIN)/ruff check .

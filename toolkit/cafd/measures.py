@@ -80,7 +80,7 @@ def remainder_series(f: Any, poles: ArrayLike, *, samples: int | None = None) ->
     return rest[0] if len(rest) == 1 else rest
 
 
-def feval(f: Any, *, radii: int = 100, angles: int = 256, samples: int | None = None) -> np.ndarray:
+def feval(f: Any, radii: int = 100, *, angles: int = 256, samples: int | None = None) -> np.ndarray:
     """Evaluate <f, e_z> on the polar grid by FFT: the paper's Algorithm 3.
 
     Parameters

@@ -66,10 +66,9 @@ def _at(f: Callable[..., Any], index: int, z: complex) -> Any:
 
 def _unresolved(f: Callable[..., Any], values: np.ndarray) -> float:
     """Estimate the relative size of what these samples miss."""
-    count, peak = values.shape[1], abs(values).max()
-    z = np.exp(1j * np.array([0.7, 2.9, 4.3]))
+    count, z = values.shape[1], np.exp(1j * np.array([0.7, 2.9, 4.3]))
     probes = _values(f, z)
-    peak = max(peak, abs(probes).max(), 1e-300)
+    peak = max(float(abs(values).max()), float(abs(probes).max()), 1e-300)
     bins = scipy.fft.fft(values / peak, norm="forward")
     norm = max(float(np.linalg.norm(bins)), 1e-300)
     tail = float(np.linalg.norm(bins[:, count // 2 :])) / norm

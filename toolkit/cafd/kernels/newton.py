@@ -77,7 +77,7 @@ def polish(
                     inside, grain = True, 0.0
                     for j in range(n):
                         inside &= abs2(trial[j]) < RIM * RIM
-                        # Rounding a pole changes the fit by eps / (1 - |a|^2): no step can do finer.
+                        # Rounding a pole changes the fit by eps / (1 - |a|^2): no step is finer.
                         grain += (2e-16 / (1.0 - abs2(poles[j]))) ** 2
                     lower = project(taylor, trial, rest, coefficients) if inside else np.inf
                     # The last step sharpens the poles by more than the error can show.
