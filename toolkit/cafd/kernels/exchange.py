@@ -75,13 +75,13 @@ def grow(
     """Return `poles` with drawn peaks added up to `degree`, in conjugate pairs if `real`."""
     grown, count = np.empty(degree, np.complex128), poles.size
     copy(poles, grown)
-    rest = remainder(taylor, poles)[0]
+    rest, added = taylor, count
     while count < degree:
+        rest = remainder(rest, grown[count - added : count])[0]
         node = grown[count] = draw_peak(rest, real and count + 1 == degree, rng, heat)
         added = 2 if real and node.imag != 0.0 else 1
         if added == 2:
             grown[count + 1] = node.conjugate()
-        rest = remainder(rest, grown[count : count + added])[0]
         count += added
     return grown
 
