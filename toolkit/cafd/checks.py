@@ -1,5 +1,6 @@
 """Checks of arguments, and the toolkit's stated limits."""
 
+import inspect
 import math
 import numbers
 import os
@@ -17,8 +18,6 @@ MAX_NODES = 2**24  # nodes of a grid
 
 def warn(message: str) -> None:
     """Warn at the caller's line, however deep in the package the cause was found."""
-    import inspect
-
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
         frame, level = frame.f_back, level + 1

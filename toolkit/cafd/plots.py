@@ -1,6 +1,5 @@
 """Figures of fits, in the project's one colour-blind-safe style."""
 
-from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
@@ -13,20 +12,20 @@ from matplotlib.patches import Circle
 from numpy.typing import ArrayLike
 
 from . import checks
+from .display import COLOURS, STYLE, abscissa
 from .fit import Fit
 
 __all__ = ["disc", "use_style"]
 
-_STYLE = Path(__file__).with_name("style.mplstyle")
 _MOST_CHANNELS = 12
 # "C0" would be looked up when the figure is drawn, outside the style.
-_BLUE, _VERMILION = mpl.rc_params_from_file(_STYLE)["axes.prop_cycle"].by_key()["color"][:2]
+_BLUE, _VERMILION = COLOURS[:2]
 
 
 def use_style() -> None:
     """Give all later Matplotlib figures the style of `Fit.plot`."""
     plt.get_backend()  # Jupyter's backend resets some settings when it loads, so load it first
-    plt.style.use(_STYLE)
+    plt.style.use(STYLE)
 
 
 def disc(ax: Axes | None = None, values: ArrayLike | None = None, *, label: str = "") -> Axes:
@@ -72,21 +71,12 @@ class _Figure(Figure):
         return {}
 
 
-def _abscissa(fit: Fit) -> tuple[np.ndarray, str]:
-    index = np.arange(fit.samples.shape[-1])
-    if fit.rate is not None:
-        return index / fit.rate, "time (s)"
-    if fit.kind == "complex":
-        return 2 * np.pi * index / index.size, "angle t of z = exp(it)"
-    return index, "sample"
-
-
 def fit_figure(fit: Fit) -> Figure:
     """Draw `Fit.plot`."""
-    x, xlabel = _abscissa(fit)
+    x, xlabel = abscissa(fit)
     samples, values = np.atleast_2d(fit.samples, fit.reconstruct())
     shown = min(len(samples), _MOST_CHANNELS)
-    with plt.style.context(_STYLE):
+    with plt.style.context(STYLE):
         figure = plt.figure(figsize=(9, 3.5 + 0.3 * (shown - 1)), FigureClass=_Figure)
         axes = figure.subplot_mosaic(
             "ap;rp", width_ratios=[2, 1], height_ratios=[2 + 0.3 * (shown - 1), 1]
@@ -124,7 +114,7 @@ def fit_figure(fit: Fit) -> Figure:
 
 def time_frequency_figure(fit: Fit) -> Figure:
     """Draw `Fit.plot_time_frequency`."""
-    x, xlabel = _abscissa(fit)
+    x, xlabel = abscissa(fit)
     step = -(-x.size // 4096)
     x, frequency = x[::step], fit.frequency()[:, ::step]
     # Channels share their frequencies, so their amplitudes combine into one picture.
@@ -134,7 +124,7 @@ def time_frequency_figure(fit: Fit) -> Figure:
     segments = np.stack([points[:, :-1], points[:, 1:]], axis=2).reshape(-1, 2, 2)
     shades = np.maximum(amplitude[:, :-1], amplitude[:, 1:]).ravel()
     order, peak = shades.argsort(), shades.max() or 1.0
-    with plt.style.context(_STYLE):
+    with plt.style.context(STYLE):
         figure = plt.figure(figsize=(8, 3.6), FigureClass=_Figure)
         ax = figure.subplots()
         lines = LineCollection(list(segments[order]), array=shades[order], cmap="cividis_r")

@@ -54,14 +54,13 @@ def _values(f: Callable[..., Any], z: np.ndarray) -> np.ndarray:
 
 def _at(f: Callable[..., Any], index: int, z: complex) -> Any:
     try:
-        value = f(z)
+        return f(z)
     except (ArithmeticError, ValueError) as error:
         raise ValueError(f"f has no finite value at index {index}, z = {z:.6g}: {error}") from error
     except TypeError as error:
         raise TypeError(
             f"f must take a complex number (numpy or cmath, not math): {error}"
         ) from error
-    return value
 
 
 def _unresolved(f: Callable[..., Any], values: np.ndarray) -> float:

@@ -32,6 +32,11 @@ class Signal:
     names: tuple[str, ...]
 
     @property
+    def centred(self) -> np.ndarray:
+        """The samples on the circle less their offset, in units of `scale`."""
+        return (self.samples - self.offset[:, None]) / self.scale
+
+    @property
     def max_degree(self) -> int:
         """The highest degree that the samples and the limits allow."""
         count = self.samples.shape[1] - (self.kind == "impulse")

@@ -121,8 +121,7 @@ def lower_bound(signal: Signal, degree: int) -> float:
         bins, rank = np.zeros((len(taylor), min(count, 2 * size)), complex), degree
         bins[:, : taylor.shape[1]] = taylor
     else:  # the bins of a real signal hold each pole and its mirror image
-        centred = (signal.samples - signal.offset[:, None]) / signal.scale
-        bins, rank = scipy.fft.fft(centred)[:, 1:], 2 * degree
+        bins, rank = scipy.fft.fft(signal.centred)[:, 1:], 2 * degree
         bins /= np.linalg.norm(bins)
         if count > 8 * size + 8:
             bins = np.hstack([bins[:, : 2 * size], bins[:, -2 * size - (count - 1) % 2 :]])

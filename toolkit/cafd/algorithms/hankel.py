@@ -41,8 +41,8 @@ def _leading(
         return scipy.linalg.qr(vectors.T, mode="economic", check_finite=False)[0].T
 
     width = min(rank + _SPARE, rows, len(series) * columns)
-    # Drawn term by term, so that a series one rounding-sized term longer gets the same draws.
     weights = rng.uniform(0.98, 1.02, (width, 1))
+    # Drawn last, term by term, so that a series one rounding-sized term longer gets the same draws.
     left = (rng.random((rows, width if real else 2 * width)) - 0.5).view(series.dtype).T
     right = orthonormal(product(left[:, None], columns))
     left = product(right.reshape(width, -1, columns), rows)

@@ -14,6 +14,7 @@ import scipy.fft
 import scipy.linalg
 
 from ..kernels.basis import basis, shift_matrix
+from ..kernels.descent import RIM
 from ..kernels.remainder import remainder
 from ..kernels.roots import move, pair_up
 from ..runtime import tick
@@ -52,7 +53,7 @@ def _targets(signal: Signal) -> np.ndarray:
     """Return the values on the circle that F, or Re zF for a real signal, should match."""
     if signal.kind == "impulse":
         return scipy.fft.ifft(signal.samples[:, 1:] / signal.scale, norm="forward")
-    return (signal.samples - signal.offset[:, None]) / signal.scale
+    return signal.centred
 
 
 def _blocks(targets: np.ndarray, poles: np.ndarray) -> Iterator[tuple[np.ndarray, ...]]:
@@ -138,7 +139,7 @@ def _descend(
             move(poles, share * step, 1e-15, trial, work)
             if paired:
                 pair_up(trial)
-            if abs(trial).max() < 1 - 1e-12:
+            if abs(trial).max() < RIM:
                 found, _, lower = _least_squares(targets, trial)
                 if lower < error:
                     break

@@ -10,7 +10,7 @@ to second order, less a term that vanishes with the gradient. See docs/method.md
 
 import numpy as np
 
-from .basis import abs2
+from .basis import abs2, weight
 from .jit import jit, jit_sum
 from .remainder import copy, divide, sweep
 from .roots import real_basis
@@ -46,7 +46,7 @@ def linearise(rest: np.ndarray, coefficients: np.ndarray, poles: np.ndarray, wor
         copy(form[:n], overlap[channel])
         origin = 0j
         for k in range(2 * n - 1, -1, -1):  # the backward shift, in the basis
-            a, w, c = doubled[k], np.sqrt(1.0 - abs2(doubled[k])), form[k]
+            a, w, c = doubled[k], weight(doubled[k]), form[k]
             form[k] = a.conjugate() * c + w * origin
             origin = w * c - a * origin
         sweep(form, doubled, rows)

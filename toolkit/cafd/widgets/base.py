@@ -16,23 +16,17 @@ import matplotlib as mpl
 import traitlets
 
 from .. import checks
+from ..display import COLOUR_MAP, COLOURS
 from .panels import Part
 
 _HERE = Path(__file__).parent
+_PALETTE = {"lines": COLOURS, "map": mpl.colormaps[COLOUR_MAP](range(256), bytes=True).tobytes()}
 
 
 def _module() -> str:
     """Join the scripts: anywidget loads one text, which cannot import its neighbours."""
     texts = ((_HERE / name).read_text("utf-8") for name in ("link.js", "canvas.js", "view.js"))
     return re.sub(r"(?m)^import .*\n", "", "\n".join(texts))
-
-
-def _colours() -> Part:
-    style = mpl.rc_params_from_file(_HERE.parent / "style.mplstyle")
-    return {
-        "lines": style["axes.prop_cycle"].by_key()["color"],
-        "map": mpl.colormaps[style["image.cmap"]](range(256), bytes=True).tobytes(),
-    }
 
 
 class Setting(traitlets.TraitType):
@@ -51,7 +45,7 @@ class Widget(anywidget.AnyWidget):
 
     _esm = _module()
     _css = (_HERE / "view.css").read_text("utf-8")
-    _palette = traitlets.Dict(_colours()).tag(sync=True)
+    _palette = traitlets.Dict(_PALETTE).tag(sync=True)
     _scene = traitlets.Dict().tag(sync=True)
     _answer = traitlets.Dict().tag(sync=True)
 

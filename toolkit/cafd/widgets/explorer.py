@@ -175,9 +175,7 @@ class PoleExplorer(Widget):
         # A pole's landscape depends on the other poles alone, so it lasts for a whole drag.
         others = np.r_[index, np.delete(fit.poles, index)].tobytes()
         if others != self._landscape[0]:
-            gains = terrain.gains(terrain.without(self._signal.taylor, fit.poles, index))
-            label = f"share of the energy that pole {index + 1} would add"
-            self._landscape = others, panels.landscape(gains, label)
+            self._landscape = others, panels.pole_landscape(self._signal.taylor, fit.poles, index)
         steps = fit.history.poles
         trails = (
             np.vstack([steps[terrain.waypoints(steps)], fit.poles]).T if fit.method == "cgd" else ()

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..display import abscissa
 from ..fit import Fit
+from . import terrain
 
 Part = dict[str, Any]
 
@@ -115,11 +117,7 @@ def chart(
 def fit_charts(fit: Fit, channel: int) -> list[Part]:
     """Describe one channel of a fit over its samples, and the residual."""
     given, fitted = (np.atleast_2d(rows)[channel] for rows in (fit.samples, fit.reconstruct()))
-    x, xlabel = np.arange(given.size, dtype=float), "sample"
-    if fit.rate is not None:
-        x, xlabel = x / fit.rate, "time (s)"
-    elif fit.kind == "complex":
-        x, xlabel = x * (2 * np.pi / x.size), "angle t of z = exp(it)"
+    x, xlabel = abscissa(fit)
     residual = given - fitted
     if fit.kind == "complex":
         lines = [
@@ -151,6 +149,12 @@ def landscape(values: np.ndarray, label: str, cells: bool = False) -> Part:
         "label": label,
         "top": f"{top:.3g}",
     }
+
+
+def pole_landscape(taylor: np.ndarray, poles: np.ndarray, index: int) -> Part:
+    """Describe what one pole would gain at each node, with the others held."""
+    gains = terrain.gains(terrain.without(taylor, poles, index))
+    return landscape(gains, f"share of the energy that pole {index + 1} would add")
 
 
 def disc(

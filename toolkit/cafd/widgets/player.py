@@ -82,10 +82,7 @@ class HistoryPlayer(Widget):
         poles, error, phase = fit.history[step]
         index, background = self._searched(), None
         if index is not None:
-            gains = terrain.gains(terrain.without(self._signal.taylor, poles, index))
-            background = panels.landscape(
-                gains, f"share of the energy that pole {index + 1} would add"
-            )
+            background = panels.pole_landscape(self._signal.taylor, poles, index)
         trails = self._paths[np.r_[self._waypoints[self._waypoints < step], step]].T
         now = Line([step], [error], 1, "", "dots")
         shown = fit if step == last else project(self._signal, poles)
