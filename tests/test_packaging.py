@@ -11,7 +11,7 @@ import yaml
 from packaging.requirements import Requirement
 
 import cafd
-from cafd.kernels.jit import STORE
+from cafd.runtime.jit import STORE
 from fresh import python, run
 
 ROOT = Path(__file__).parents[1]

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 from timing import geometric_mean, header, row, timed
 
 import cafd
-from systems import noisy, relative, resonances
+from records import noisy, relative, resonances
 
 
 def cases():

@@ -18,8 +18,8 @@ from timing import geometric_mean, header, row, timed
 
 import cafd
 import reference as twin
-from cafd.solvers.paper import grids
-from cafd.solvers.paper.algorithm3_feval import polar_argmax
+from cafd.paper import grids
+from cafd.paper.algorithm3_feval import polar_argmax
 
 FIRST_FIT = "import cafd; cafd.approximate(lambda z: z**9, 3, progress=False)"
 RECORD = """

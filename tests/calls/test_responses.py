@@ -9,7 +9,7 @@ import skrf
 from numpy.testing import assert_allclose
 
 import cafd
-from systems import noisy, relative, resonances
+from records import noisy, relative, resonances
 
 HZ = np.linspace(0, 10, 101)
 BANDS = {

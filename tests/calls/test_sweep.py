@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import cafd
-from systems import low_pass, noisy, resonances
+from records import low_pass, noisy, resonances
 
 HZ = np.linspace(0, 10, 80)
 

@@ -94,7 +94,7 @@ def test_the_error_is_that_of_the_samples_and_falls(x):
 
 
 def test_it_warns_when_inexact_factors_limit_the_error(monkeypatch):
-    monkeypatch.setattr("cafd.solvers.unwinding.FINEST", 0)  # reach that floor in fewer terms
+    monkeypatch.setattr("cafd.signals.inner_outer.FINEST", 0)  # reach that floor in fewer terms
     x = noise(128)
     with pytest.warns(UserWarning, match="zeros too near the unit circle") as caught:
         result = unwind(x, 64)

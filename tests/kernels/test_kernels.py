@@ -6,11 +6,15 @@ from numpy.testing import assert_allclose
 
 import cafd
 import reference as twin
-from cafd.kernels import basis, gradient, remainder, roots
-from cafd.kernels import feval as grid
-from cafd.kernels.best import exchange, model
-from cafd.solvers.paper import grids
-from cafd.solvers.paper.algorithm3_feval import polar_argmax
+from cafd.kernels import derivatives as gradient
+from cafd.kernels import division as remainder
+from cafd.kernels import grids as grid
+from cafd.kernels import products as basis
+from cafd.paper import grids
+from cafd.paper.algorithm3_feval import polar_argmax
+from cafd.solver import denominator as roots
+from cafd.solver import hessian as model
+from cafd.solver import moves as exchange
 from reference import random_poles, random_series
 
 AWKWARD = np.array([0, 0.5j, 0.5j, 0.5j, 0.9999, -0.9999j, 0, 0.3])
@@ -19,7 +23,7 @@ AWKWARD = np.array([0, 0.5j, 0.5j, 0.5j, 0.9999, -0.9999j, 0, 0.3])
 def test_basis_and_forms(rng):
     poles, z = np.r_[random_poles(rng, 5), AWKWARD], np.r_[twin.circle(701)[1:], 0, 0.2j]
     coefficients = random_series(rng, 2, poles.size)
-    assert_allclose(basis.basis(poles, z), twin.basis(poles, z), atol=1e-11)
+    assert_allclose(basis.basis_rows(poles, z), twin.basis(poles, z), atol=1e-11)
     assert_allclose(
         basis.evaluate(poles, coefficients, z), coefficients @ twin.basis(poles, z), atol=1e-11
     )
@@ -40,7 +44,7 @@ def test_basis_is_orthonormal_and_expands_and_shifts(rng):
 def test_remainder_for_every_filling_of_the_lanes(terms, degree):
     rng = np.random.default_rng([terms, degree])
     series, poles = random_series(rng, 2, terms), np.r_[random_poles(rng, 11), AWKWARD][:degree]
-    rest, coefficients, error = remainder.remainder(series, poles)
+    rest, coefficients, error = remainder.decompose(series, poles)
     for channel in range(2):
         expected = twin.remainder(series[channel], poles)
         assert_allclose(rest[channel], expected[0], atol=1e-13)
@@ -52,7 +56,7 @@ def test_remainder_is_the_papers_quotient(rng):
     series, (a,), z = random_series(rng, 30), random_poles(rng, 1), twin.circle(17)
     part = twin.inner_products(series, a) * twin.basis([a], z)[0]
     quotient = (twin.value(series, z) - part) * (1 - np.conj(a) * z) / (z - a)
-    rest = remainder.remainder(series[None], np.array([a]))[0][0]
+    rest = remainder.decompose(series[None], np.array([a]))[0][0]
     assert_allclose(twin.value(rest, z), quotient, atol=1e-13)
 
 
@@ -144,7 +148,7 @@ def test_pairs_and_their_real_basis():
 def test_quadratic_model_is_exact_to_second_order_at_an_optimum(rng):
     series, n = random_series(rng, 2, 256) * 0.8 ** np.arange(256), 4
     poles = cafd.approximate(np.fft.ifft(series), n).poles.copy()
-    rest, coefficients, error = remainder.remainder(series, poles)
+    rest, coefficients, error = remainder.decompose(series, poles)
     work, system, slope = model.workspace(2, n), np.zeros((3, 2 * n, 2 * n)), np.empty(2 * n)
     model.linearise(rest, coefficients, poles, work)
     model.assemble(poles, error, False, work, system, slope)

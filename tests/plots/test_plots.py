@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import cafd
-from systems import noisy, resonances
+from records import noisy, resonances
 
 
 @pytest.fixture(autouse=True)

@@ -15,13 +15,13 @@ import numba
 import pytest
 
 import cafd
-from cafd.kernels.jit import STORE
 from cafd.runtime import cache
+from cafd.runtime.jit import STORE
 from fresh import python, run
 
 PACKAGE = Path(cafd.__file__).parent
 ROOT = Path(__file__).parents[2]
-WEIGHT = "from cafd.kernels.basis import weight; print(round(weight(0.6 + 0j), 9))"
+WEIGHT = "from cafd.kernels.products import weight; print(round(weight(0.6 + 0j), 9))"
 USER = {"NUMBA_CACHE_DIR": None, "TQDM_DISABLE": None, "PYTHONPATH": None}
 
 
@@ -109,7 +109,7 @@ def test_with_no_writable_folder_it_compiles_in_each_run(site):
 def test_bounds_checks_are_not_lost_to_a_warm_cache(tmp_path):
     code = """
         import numpy as np
-        from cafd.kernels.remainder import copy
+        from cafd.kernels.division import copy
         try:
             copy(np.ones(2), np.ones(2)[:1])  # one past the view, but inside its memory
         except IndexError:

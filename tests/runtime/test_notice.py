@@ -56,7 +56,7 @@ def test_each_notebook_cell_that_compiles_says_so_first(tmp_path, monkeypatch):
     monkeypatch.delenv("TQDM_DISABLE")
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     cells = [
-        "from cafd.kernels.basis import reciprocal, weight\n"
+        "from cafd.kernels.products import reciprocal, weight\n"
         "from numba.core.event import Listener, register\n"
         "class Spy(Listener):\n"
         "    def on_start(self, event):\n"

@@ -60,7 +60,7 @@ ATTEMPTS = {}
 
 
 def kernels():
-    modules = pkgutil.walk_packages(cafd.kernels.__path__, "cafd.kernels.")
+    modules = pkgutil.walk_packages(cafd.__path__, "cafd.")
     values = (v for found in modules for v in vars(importlib.import_module(found.name)).values())
     return {value for value in values if is_jitted(value)}
 

@@ -4,9 +4,10 @@ The public interface is the names below, `cafd.examples`, `cafd.plots` and `cafd
 """
 
 import importlib
+import sys
 from types import ModuleType
 
-from . import examples
+from . import certificate, examples
 from .calls.approximate import approximate, cgd, its, project
 from .calls.batch import approximate_many
 from .calls.bound import lower_bound
@@ -15,11 +16,11 @@ from .calls.load import load
 from .calls.measures import energy, feval, gradient, remainder_series
 from .calls.sweep import sweep
 from .calls.unwind import unwind
-from .data.sampling import circle
 from .files.reading import read
 from .fit import Fit
 from .form import BlaschkeForm, basis, tuple_distance
 from .recording import Recording
+from .signals.sampling import circle
 from .unwinding import Unwinding
 
 __all__ = [
@@ -47,6 +48,10 @@ __all__ = [
     "tuple_distance",
     "unwind",
 ]
+
+# Pickles of release fb0a71d name the certificate's module by this path, and import each part of it.
+for _path in ("solvers", "solvers.bound", "solvers.bound.certificate"):
+    sys.modules[f"{__name__}.{_path}"] = certificate
 
 
 def __getattr__(name: str) -> ModuleType:

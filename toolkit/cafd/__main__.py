@@ -10,7 +10,7 @@ import numpy as np
 
 import cafd
 
-from .kernels.jit import INTERPRETED, STORE
+from .runtime.jit import INTERPRETED, STORE
 
 _STEPS = np.arange(64)
 _NOISE = np.random.default_rng(0).standard_normal(64)  # so that the global search has work to do

@@ -9,17 +9,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
-from .data import domain_of
-from .data.domain import Domain
-from .data.model import check_shapes
-from .data.signal import Signal, from_samples
+from .bound import Certificate, certify
 from .files import saved
 from .form import BlaschkeForm
 from .history import History
+from .kinds import domain_of
 from .modes import Modes
 from .runtime import serial_blas
-from .solvers import modal
-from .solvers.bound import Certificate, certify
+from .shapes import check_shapes
+from .signals.inputs import Data, from_samples
+from .solver.data import Domain
+from .systems import modal
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -106,7 +106,7 @@ class Fit:
         return domain_of(self.kind, self.samples, self.rate, self.frequencies, self.weights)
 
     @property
-    def _signal(self) -> Signal:
+    def _signal(self) -> Data:
         """The data again, as solvers take them."""
         given = self.rate, self.names, self.frequencies, self.weights
         return from_samples(self.kind, self.samples.copy(), *given, missed=None)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
-from .kernels import basis as kernels
+from .kernels import products as kernels
 
 
 def _points(z: ArrayLike) -> np.ndarray:
@@ -30,7 +30,7 @@ def basis(poles: ArrayLike, z: ArrayLike) -> np.ndarray:
         Row k holds B_k(z).
     """
     a, points = checks.poles(poles), _points(z)
-    return kernels.basis(a, points.ravel()).reshape(a.size, *points.shape)
+    return kernels.basis_rows(a, points.ravel()).reshape(a.size, *points.shape)
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)

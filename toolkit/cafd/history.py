@@ -61,7 +61,7 @@ class History:
         return f"History({', '.join(counts)})"
 
 
-class Trail:
+class StepLog:
     """A history while it is being written."""
 
     def __init__(self) -> None:

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import checks
-from .data import KINDS
-from .data.domain import Domain
 from .fit import html_table
+from .kinds import KINDS
+from .solver.data import Domain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

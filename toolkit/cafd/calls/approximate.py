@@ -5,8 +5,8 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .. import checks
-from ..data.signal import as_signal
 from ..fit import Fit
+from ..signals.inputs import as_signal
 from .plan import at_degree, make_plan
 from .solve import report, solve
 

@@ -7,14 +7,14 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 from typing import Any
 
 from .. import checks
-from ..data.signal import Signal, as_signal, check_sampling
 from ..fit import Fit
 from ..runtime import Progress, cores, serial_blas, workers
+from ..signals.inputs import Data, as_signal, check_sampling
 from .plan import make_plan
 from .solve import caution, solve
 
 
-def _convert(index: int, f: Any, samples: Any, rate: Any, notes: list[str]) -> Signal | Exception:
+def _convert(index: int, f: Any, samples: Any, rate: Any, notes: list[str]) -> Data | Exception:
     """Convert here, not in a worker: lambdas need no pickling, and warnings get their index."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
@@ -73,10 +73,8 @@ def approximate_many(
     with blas, pool as submit, contextlib.ExitStack() as unfinished:
         for index, f in enumerate(signals):
             signal = _convert(index, f, samples, rate, notes)
-            jobs.append(
-                submit(solve, signal, plan, False) if isinstance(signal, Signal) else signal
-            )
-            if isinstance(signal, Signal):
+            jobs.append(submit(solve, signal, plan, False) if isinstance(signal, Data) else signal)
+            if isinstance(signal, Data):
                 unfinished.callback(jobs[-1].cancel)
         with Progress("signals", progress, len(jobs)) as bar:
             for job in jobs:

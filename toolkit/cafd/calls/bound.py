@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..data.signal import as_signal
-from ..solvers.bound import certify
+from ..bound import certify
+from ..signals.inputs import as_signal
 
 
 def lower_bound(f: Any, degree: int, *, samples: int | None = None, progress: bool = True) -> float:

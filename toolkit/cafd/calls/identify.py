@@ -5,7 +5,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ..fit import Fit
-from .measured import as_system
+from ..systems.responses_in import as_system
 from .plan import make_plan
 from .solve import report, solve, solve_for_order
 

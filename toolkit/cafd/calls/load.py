@@ -9,7 +9,7 @@ import numpy as np
 from ..files import saved
 from ..fit import Fit
 from ..recording import Recording
-from .measured import as_system
+from ..systems.responses_in import as_system
 
 _NUDGE = 16 * np.finfo(float).eps
 

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
-from ..data.signal import as_signal
-from ..kernels import gradient as gradients
-from ..kernels.remainder import remainder
-from ..solvers.paper import grids
-from ..solvers.paper.algorithm3_feval import polar_values
+from ..kernels import derivatives as gradients
+from ..kernels.division import decompose
+from ..paper import grids
+from ..paper.algorithm3_feval import polar_values
+from ..signals.inputs import as_signal
 
 
 def energy(f: Any, poles: ArrayLike, *, samples: int | None = None) -> float:
@@ -28,7 +28,7 @@ def energy(f: Any, poles: ArrayLike, *, samples: int | None = None) -> float:
     float
     """
     a, signal = checks.poles(poles), as_signal(f, samples)
-    return float((np.linalg.norm(remainder(signal.taylor, a)[1]) * signal.scale) ** 2)
+    return float((np.linalg.norm(decompose(signal.taylor, a)[1]) * signal.scale) ** 2)
 
 
 def gradient(
@@ -75,7 +75,7 @@ def remainder_series(f: Any, poles: ArrayLike, *, samples: int | None = None) ->
     """
     a = checks.poles(poles) if np.size(poles) else np.zeros(0, complex)
     signal = as_signal(f, samples)
-    rest = remainder(signal.taylor, a)[0] * signal.scale
+    rest = decompose(signal.taylor, a)[0] * signal.scale
     return rest[0] if len(rest) == 1 else rest
 
 

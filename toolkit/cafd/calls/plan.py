@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from .. import checks
-from ..solvers.paper import grids
+from ..paper import grids
 
 METHODS = ("best", "cafd-cgd", "cafd", "afd")
 

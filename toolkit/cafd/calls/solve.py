@@ -3,15 +3,14 @@
 from dataclasses import replace
 
 from .. import checks
-from ..data.signal import Signal
 from ..fit import Fit
-from ..history import Trail
+from ..history import StepLog
+from ..paper import methods as paper
 from ..runtime import Progress, serial_blas
-from ..solvers import Outcome
-from ..solvers.best import degrees, diagnosis
-from ..solvers.best.search import best
-from ..solvers.paper import methods as paper
-from ..solvers.settle import settle
+from ..signals.inputs import Data
+from ..solver import Outcome, degrees, diagnosis
+from ..solver.coefficients import settle
+from ..solver.search import best
 from .plan import Plan
 
 _ALGORITHMS = {
@@ -30,13 +29,13 @@ _SPIKE = (
 )
 
 
-def _at_degree(signal: Signal, plan: Plan, degree: int) -> Fit:
-    trail = Trail()
-    outcome = _ALGORITHMS[plan.method](signal, degree, plan.seed, trail, plan.options)
-    return wrap(signal, plan.method, outcome, trail)
+def _at_degree(signal: Data, plan: Plan, degree: int) -> Fit:
+    log = StepLog()
+    outcome = _ALGORITHMS[plan.method](signal, degree, plan.seed, log, plan.options)
+    return wrap(signal, plan.method, outcome, log)
 
 
-def wrap(signal: Signal, method: str, outcome: Outcome, trail: Trail) -> Fit:
+def wrap(signal: Data, method: str, outcome: Outcome, log: StepLog) -> Fit:
     """Return an outcome as a fit, whose `reason` ends with any warning."""
     solution, reason = outcome.solution or settle(signal, outcome.poles), outcome.reason
     if solution.error > 0.1 and method == "best":
@@ -53,7 +52,7 @@ def wrap(signal: Signal, method: str, outcome: Outcome, trail: Trail) -> Fit:
         converged=outcome.converged,
         reason=reason,
         method=method,
-        history=trail.history(),
+        history=log.history(),
         kind=signal.kind,
         samples=signal.samples.reshape(*signal.shape, -1),
         rate=signal.rate,
@@ -68,7 +67,7 @@ def _give_up(fit: Fit, why: str) -> Fit:
     return replace(fit, converged=False, reason=reason)
 
 
-def _to_tolerance(signal: Signal, plan: Plan, tol: float) -> Fit:
+def _to_tolerance(signal: Data, plan: Plan, tol: float) -> Fit:
     """Double the degree until `tol` is met, then bisect."""
     top = min(plan.degree, signal.max_degree)
     low, fit = 0, _at_degree(signal, plan, signal.check_degree(1))
@@ -89,7 +88,7 @@ def _to_tolerance(signal: Signal, plan: Plan, tol: float) -> Fit:
     return fit
 
 
-def solve(signal: Signal, plan: Plan, progress: bool = True) -> Fit:
+def solve(signal: Data, plan: Plan, progress: bool = True) -> Fit:
     """Carry out a plan."""
     with serial_blas(), Progress(plan.method, progress):
         if plan.tol is not None:
@@ -97,14 +96,14 @@ def solve(signal: Signal, plan: Plan, progress: bool = True) -> Fit:
         return _at_degree(signal, plan, signal.check_degree(plan.degree))
 
 
-def solve_for_order(signal: Signal, plan: Plan, progress: bool) -> Fit:
+def solve_for_order(signal: Data, plan: Plan, progress: bool) -> Fit:
     """Choose the degree, up to that of the plan."""
     top = max(min(plan.degree, signal.max_degree), signal.check_degree(1, "order"))
     with serial_blas(), Progress("order", progress):
         search, sure = degrees.choose(signal, top, plan.seed, plan.options["effort"])
         outcome = search.outcome()
         warning = outcome.warning or diagnosis.uneven_noise(signal, *search.solution[:3])
-        fit = wrap(signal, "best", outcome._replace(warning=warning), search.trail)
+        fit = wrap(signal, "best", outcome._replace(warning=warning), search.log)
     why = f"the information criterion was still falling at order {top}; pass an order, or tol"
     return fit if sure else _give_up(fit, why)
 

@@ -5,11 +5,11 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .. import checks
-from ..data.signal import as_signal
 from ..fit import Fit
 from ..runtime import Progress, serial_blas
-from ..solvers.best import degrees
-from .measured import as_system, has_frequencies
+from ..signals.inputs import as_signal
+from ..solver import degrees
+from ..systems.responses_in import as_system, has_frequencies
 from .plan import at_degree
 from .solve import caution, wrap
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from .. import checks
-from ..data.signal import as_signal
 from ..runtime import Progress, serial_blas
-from ..solvers.unwinding import ROUNDING, unwinding
+from ..signals.inner_outer import ROUNDING, unwinding
+from ..signals.inputs import as_signal
 from ..unwinding import Unwinding
 
 MAX_KEPT = 2**24  # terms x channels x samples: the result holds them all

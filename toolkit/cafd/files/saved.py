@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from .. import checks
-from ..data import KINDS
-from ..data.model import check_shapes
 from ..history import History
+from ..kinds import KINDS
+from ..shapes import check_shapes
 from .writing import replace_file
 
 FORMAT, VERSIONS = "cafd-fit", (1, 2)

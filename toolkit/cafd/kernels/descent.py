@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .basis import abs2
-from .gradient import gradient_into
-from .jit import jit
-from .remainder import copy, project, squared_norm
+from ..runtime.jit import jit
+from .derivatives import gradient_into
+from .division import copy, decompose_into, squared_norm
+from .products import abs2
 
 RIM = 1.0 - 1e-12  # iterates stay within this radius
 RUNNING, STATIONARY, STALLED, FLAT = 0, 1, 2, 3
@@ -46,7 +46,7 @@ def descend(
     rest, coefficients = np.empty_like(taylor), np.empty((taylor.shape[0], n), np.complex128)
     rows = np.empty((n, n), np.complex128)
     slope, trial = np.empty_like(poles), np.empty_like(poles)
-    error = project(taylor, poles, rest, coefficients)
+    error = decompose_into(taylor, poles, rest, coefficients)
     count = 0
     while True:
         gradient_into(rest, coefficients, poles, rows, slope)
@@ -72,7 +72,7 @@ def descend(
                 inside &= abs2(trial[j]) < RIM * RIM
             if inside:
                 # Compare squared errors, not energies: ||f||^2 - E stops at 1e-8.
-                lower = project(taylor, trial, rest, coefficients)
+                lower = decompose_into(taylor, trial, rest, coefficients)
                 if error - lower >= 0.5 * step * steepness:
                     break
             step *= beta

@@ -10,6 +10,7 @@ import hashlib
 import importlib
 import os
 import pickle
+import re
 import secrets
 import shutil
 import sys
@@ -30,6 +31,7 @@ from .progress import NOTICE
 LIBRARIES = ("numba", "llvmlite", "numpy", "scipy", "rocket_fft")
 SETTINGS = ("BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT")
 SPARE, GRACE = 3, 86400  # other folders that stay; seconds for which any used one does
+_COMPILED = re.compile(rb"\bjit import\b|\bKernelCache\b")
 
 
 def fingerprint(sources: Path) -> str:
@@ -39,9 +41,10 @@ def fingerprint(sources: Path) -> str:
     digest = hashlib.sha256(repr(state).encode())
     # Editors leave files with names that no module can have.
     paths = sorted(path for path in sources.rglob("*.py") if path.stem.isidentifier())
-    for path in [*paths, Path(__file__)]:
-        if ".ipynb_checkpoints" not in path.parts:
-            digest.update(path.name.encode() + hashlib.sha256(path.read_bytes()).digest())
+    for path in paths:
+        # Only a file that names the compiler's decorators holds or shapes machine code.
+        if ".ipynb_checkpoints" not in path.parts and _COMPILED.search(text := path.read_bytes()):
+            digest.update(path.name.encode() + hashlib.sha256(text).digest())
     return digest.hexdigest()[:20]
 
 

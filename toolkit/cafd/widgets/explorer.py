@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..calls.approximate import approximate, cgd, project
-from ..data.signal import as_signal
 from ..fit import Fit
-from ..kernels.feval import polar_argmax
-from ..kernels.remainder import remainder
+from ..kernels.division import decompose
+from ..kernels.grids import polar_argmax
+from ..signals.inputs import as_signal
 from . import panels, terrain
 from .base import Setting, Widget
 from .panels import Part
@@ -166,7 +166,7 @@ class PoleExplorer(Widget):
 
     def _do_add(self, x: float | None = None, y: float = 0.0) -> None:
         if x is None:
-            a = _best_node(remainder(self._signal.taylor, self.poles.copy())[0])
+            a = _best_node(decompose(self._signal.taylor, self.poles.copy())[0])
         else:
             a = self._view.held_inside(x, y)
         self._report("Add", project(self._signal, np.append(self.poles, a)))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..fit import Fit
-from ..kernels.feval import direct_gains
+from ..kernels.grids import direct_gains
 from . import terrain
 
 Part = dict[str, Any]

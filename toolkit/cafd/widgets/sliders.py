@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
-from ..data.sampling import circle
-from ..data.signal import as_signal
 from ..fit import Fit
 from ..form import BlaschkeForm
-from ..kernels.feval import direct_gains, polar_argmax
-from ..solvers.paper import grids
+from ..kernels.grids import direct_gains, polar_argmax
+from ..paper import grids
+from ..signals.inputs import as_signal
+from ..signals.sampling import circle
 from . import panels, terrain
 from .base import Setting, Widget
 from .panels import Line, Part, View

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..history import History
-from ..kernels.feval import direct_argmax, polar_argmax, polar_gains
-from ..kernels.remainder import remainder
-from ..solvers.paper import grids
+from ..kernels.division import decompose
+from ..kernels.grids import direct_argmax, polar_argmax, polar_gains
+from ..paper import grids
 
 RADII, ANGLES = grids.polar(100, 256)  # the paper's grid
 MOST_WAYPOINTS = 300
@@ -13,7 +13,7 @@ MOST_WAYPOINTS = 300
 
 def without(taylor: np.ndarray, poles: np.ndarray, index: int) -> np.ndarray:
     """Return the remainder after all poles but one: what is left for that one to capture."""
-    return remainder(taylor, np.delete(poles, index))[0]
+    return decompose(taylor, np.delete(poles, index))[0]
 
 
 def gains(taylor: np.ndarray, radii: np.ndarray = RADII, angles: int = ANGLES) -> np.ndarray:

@@ -4,6 +4,6 @@
 `channels` makes a `Recording` of the rest.
 """
 
-from cafd.files.reading.api import read
+from .api import read
 
 __all__ = ["read"]

@@ -9,14 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
-from cafd.files.reading.channels import select
-from cafd.files.reading.formats import arrays, signals
-from cafd.files.reading.formats.library import parsing
-from cafd.files.reading.formats.workbook import sheet_lines
-from cafd.files.reading.table import Key, check_size
-from cafd.files.reading.text.decoding import chunks, plain
-from cafd.files.reading.text.table import text_table
-from cafd.recording import Recording
+from ...recording import Recording
+from .channels import select
+from .formats import arrays, signals
+from .formats.library import parsing
+from .formats.workbook import sheet_lines
+from .table import Key, check_size
+from .text.decoding import chunks, plain
+from .text.table import text_table
 
 _SIGNATURES = {
     rb"\x93NUMPY": ".npy",

@@ -6,11 +6,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from cafd.checks import warn
-from cafd.files.reading import names
-from cafd.files.reading.pairs import complex_part, pair
-from cafd.files.reading.table import LEAVE_OUT, Key, Table
-from cafd.files.reading.timing import is_monotonic, looks_like_time, rises, sample_rate
+from ...checks import warn
+from . import names
+from .pairs import complex_part, pair
+from .table import LEAVE_OUT, Key, Table
+from .timing import is_monotonic, looks_like_time, rises, sample_rate
 
 
 def find_frequency(table: Table, left: list[int]) -> int | None:

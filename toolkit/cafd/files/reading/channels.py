@@ -5,12 +5,12 @@ from contextlib import suppress
 
 import numpy as np
 
-from cafd.checks import warn
-from cafd.files.reading import axes
-from cafd.files.reading.names import hertz, is_time
-from cafd.files.reading.pairs import join, pair
-from cafd.files.reading.table import Key, Table, check_count
-from cafd.recording import Recording
+from ...checks import warn
+from ...recording import Recording
+from . import axes
+from .names import hertz, is_time
+from .pairs import join, pair
+from .table import Key, Table, check_count
 
 
 def select(

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from cafd.checks import warn
-from cafd.files.reading.names import words
-from cafd.files.reading.table import Table
+from ...checks import warn
+from .names import words
+from .table import Table
 
 _CARTESIAN = {"re": "real", "real": "real", "im": "imag", "imag": "imag", "imaginary": "imag"}
 _POLAR = {

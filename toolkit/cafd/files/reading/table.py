@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cafd.files.reading.names import bare
+from .names import bare
 
 MAX_BYTES = 2**28
 MAX_VALUES = 2**24

@@ -10,10 +10,10 @@ from typing import IO, Any
 
 import numpy as np
 
-from cafd.files.reading.formats.library import array_table, optional, parsing
-from cafd.files.reading.names import is_time, may_be_frequency, words
-from cafd.files.reading.table import MAX_VALUES, Key, Table, check_count
-from cafd.files.reading.timing import is_monotonic
+from ..names import is_time, may_be_frequency, words
+from ..table import MAX_VALUES, Key, Table, check_count
+from ..timing import is_monotonic
+from .library import array_table, optional, parsing
 
 _NUMERIC = {"double", "single"} | {f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64)}
 _RATES = {"fs", "sr", "srate", "samplerate", "samplingrate", "samplingfrequency"}

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from cafd.files.reading.table import Table, finite
+from ..table import Table, finite
 
 
 def optional(module: str, kind: str) -> ModuleType:

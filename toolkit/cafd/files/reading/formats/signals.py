@@ -7,9 +7,9 @@ from typing import Literal
 
 import numpy as np
 
-from cafd.files.reading.formats.library import array_table, optional, parsing
-from cafd.files.reading.table import Table, check_count
-from cafd.files.reading.text.decoding import chunks
+from ..table import Table, check_count
+from ..text.decoding import chunks
+from .library import array_table, optional, parsing
 
 _UNKNOWN_LENGTH = 0x7FFF0000  # a program that writes to a pipe declares 0, or 2 GiB and more
 _AGAIN = "copy or export the file again"

@@ -10,8 +10,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from cafd.files.reading.formats.library import optional, parsing
-from cafd.files.reading.table import MAX_VALUES, check_count, check_size
+from ..table import MAX_VALUES, check_count, check_size
+from .library import optional, parsing
 
 Rows = Iterable[Sequence[Any]]
 

@@ -12,14 +12,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from cafd.checks import warn
-from cafd.files.reading.names import has_time_unit, is_time
-from cafd.files.reading.table import check_count
-from cafd.files.reading.text.cells import close_up, decimal_mark
-from cafd.files.reading.text.decoding import refuse_binary
-from cafd.files.reading.text.header import is_word
-from cafd.files.reading.text.layout import Layout
-from cafd.files.reading.text.splitting import rows, take_comments
+from ....checks import warn
+from ..names import has_time_unit, is_time
+from ..table import check_count
+from .cells import close_up, decimal_mark
+from .decoding import refuse_binary
+from .header import is_word
+from .layout import Layout
+from .splitting import rows, take_comments
 
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)

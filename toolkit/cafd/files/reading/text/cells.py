@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from cafd.files.reading.table import LEAVE_OUT
+from ..table import LEAVE_OUT
 
 _REAL = r"(?:\d+(?:[.,'\xa0\u202f]\d+)*\.?|[.,]\d+)(?:[eEdD][+-]?\d+)?"
 NUMBER = re.compile(rf"\(?[+-]?{_REAL}(?:[ijIJ]| *[+-]-? *(?:{_REAL})?[ijIJ])?\)?")

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from cafd.files.reading.table import check_size
+from ..table import check_size
 
 CHUNK = 2**16
 

@@ -2,19 +2,12 @@
 
 import re
 
-from cafd.files.reading.names import (
-    bare,
-    has_time_unit,
-    is_frequency,
-    is_time,
-    is_unit,
-    words,
-)
-from cafd.files.reading.pairs import complex_part
-from cafd.files.reading.text.cells import DIGITS, MISSING, NUMBER
-from cafd.files.reading.text.dates import is_moment
-from cafd.files.reading.text.splitting import split
-from cafd.files.reading.text.stated import stated_rates
+from ..names import bare, has_time_unit, is_frequency, is_time, is_unit, words
+from ..pairs import complex_part
+from .cells import DIGITS, MISSING, NUMBER
+from .dates import is_moment
+from .splitting import split
+from .stated import stated_rates
 
 RULE = re.compile(r"[\s|+:]*+[-=_*]{3}[-=_*\s|+:]*+")
 _PHRASE = re.compile(r"\W*[^\W\d]{2}[^\s:=]*[\s:=]")

@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from cafd.files.reading.text import header
-from cafd.files.reading.text.cells import NUMBER
-from cafd.files.reading.text.dates import is_moment
-from cafd.files.reading.text.header import Line, is_word
-from cafd.files.reading.text.splitting import split
+from . import header
+from .cells import NUMBER
+from .dates import is_moment
+from .header import Line, is_word
+from .splitting import split
 
 _REMARKS = re.compile(r"(?i)(comment|note|remark|annotation|event|marker)s?|.*=.*|")
 

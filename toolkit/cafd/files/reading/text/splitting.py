@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 
-from cafd.files.reading.text.cells import MISSING, NUMBER
+from .cells import MISSING, NUMBER
 
 _COMMENT = re.compile(r"\s*(#+|%+|//|!+|```.*)")
 _LEADS_WITH_NUMBER = re.compile(r"""[\s,;|"'(\[]*[+-]?[.,]?\d""")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from cafd.files.reading.names import PER_SECOND
+from ..names import PER_SECOND
 
 _RATE = (
     r"(?:sampl(?:e|ing)|scan|acquisition|frame) ?(?:rate|freq(?:uency)?\.?)|s ?rate|sfreq|fs"

@@ -8,17 +8,17 @@ from itertools import chain
 
 import numpy as np
 
-from cafd.checks import warn
-from cafd.files.reading import table as limits
-from cafd.files.reading.names import words
-from cafd.files.reading.table import Table, check_count, finite
-from cafd.files.reading.text import dates
-from cafd.files.reading.text.body import Body
-from cafd.files.reading.text.cells import DIGITS, MISSING, close_up, numbers
-from cafd.files.reading.text.decoding import refuse_binary
-from cafd.files.reading.text.layout import Layout, find_layout
-from cafd.files.reading.text.splitting import count_rows, find_delimiter, sample, take_comments
-from cafd.files.reading.text.stated import stated_count, stated_rates
+from ....checks import warn
+from .. import table as limits
+from ..names import words
+from ..table import Table, check_count, finite
+from . import dates
+from .body import Body
+from .cells import DIGITS, MISSING, close_up, numbers
+from .decoding import refuse_binary
+from .layout import Layout, find_layout
+from .splitting import count_rows, find_delimiter, sample, take_comments
+from .stated import stated_count, stated_rates
 
 _MAX_PREAMBLE = 2**20  # characters
 

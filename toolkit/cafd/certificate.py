@@ -1,0 +1,80 @@
+"""A lower bound, with the evidence for it."""
+
+import html
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from . import checks
+
+_OPTIMAL = 1e-4  # the largest gap that counts as closed
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Certificate:
+    """Proof of how near a fit is to the best of its degree. Immutable and picklable.
+
+    It prints as one sentence. docs/bound.md has a short checker that recomputes the bound from
+    the samples and these attributes.
+
+    Attributes
+    ----------
+    bound : float
+        A relative error that no fit of this degree goes under, whatever its poles.
+    error : float
+        The error of the fit.
+    allowance : float
+        What was taken off the bound to cover rounding.
+    degree : int
+        The degree of the fit.
+    kind : str
+        The kind of its samples, as in `Fit`.
+    rows, columns : ndarray of int
+        Entry (i, j) of the Hankel matrix is term `rows[i] + columns[j]` of the sequence.
+    weights : tuple of ndarray
+        The weights u of the rows and v of the columns.
+    multiplier : ndarray
+        Z, channels by rows by columns; or one zero, of shape (1, 1, 1), if none is used.
+    """
+
+    bound: float
+    error: float
+    allowance: float
+    degree: int
+    kind: str
+    rows: np.ndarray
+    columns: np.ndarray
+    weights: tuple[np.ndarray, np.ndarray]
+    multiplier: np.ndarray
+
+    def __post_init__(self) -> None:
+        for name in ("rows", "columns", "multiplier"):
+            object.__setattr__(self, name, checks.frozen(getattr(self, name)))
+        object.__setattr__(self, "weights", tuple(map(checks.frozen, self.weights)))
+
+    def __reduce__(self) -> tuple:
+        return type(self), tuple(getattr(self, field.name) for field in fields(self))
+
+    @property
+    def gap(self) -> float:
+        """The most that is left to gain: 1 - bound / error, or 0 if the error is rounding."""
+        return 1 - self.bound / self.error if self.error > self.allowance else 0.0
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the fit is proved to be a global optimum: the gap is at most 1e-4."""
+        return self.gap <= _OPTIMAL
+
+    def __repr__(self) -> str:
+        if self.error <= self.allowance:
+            return f"This fit is optimal: its error, {self.error:.2g}, is only rounding."
+        claim = f"no fit of degree {self.degree} has an error under {self.bound:.6g}"
+        if self.optimal:
+            return f"This fit is proved optimal: its error is {self.error:.6g}, and {claim}."
+        return (
+            f"This fit is not proved optimal: its error is {self.error:.6g}, and {claim}, "
+            f"so at most {100 * self.gap:.3g}% is left to gain."
+        )
+
+    def _repr_html_(self) -> str:
+        return f"<p>{html.escape(repr(self))}</p>"

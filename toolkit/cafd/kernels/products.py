@@ -1,0 +1,100 @@
+"""Takenaka-Malmquist basis products, and Blaschke forms built on them."""
+
+import numpy as np
+
+from ..runtime.jit import jit, jitable
+
+_BLOCK = 512  # points at a time, so that the running product stays in cache
+
+
+@jit
+def abs2(z: complex) -> float:
+    """Return |z|^2."""
+    return z.real * z.real + z.imag * z.imag
+
+
+@jit
+def reciprocal(z: complex) -> complex:
+    """Return 1/z. Unlike Numba's complex division, this vectorises and never raises."""
+    scale = 1.0 / abs2(z)
+    return complex(z.real * scale, -z.imag * scale)
+
+
+@jit
+def weight(a: complex) -> float:
+    """Return sqrt(1 - |a|^2), which gives the Szegő kernel at `a` norm 1."""
+    return np.sqrt(1.0 - abs2(a))
+
+
+@jit
+def advance(a: complex, z: np.ndarray, product: np.ndarray, row: np.ndarray) -> None:
+    """Write e_a times the Blaschke product so far into `row`, and extend the product."""
+    s = weight(a)
+    for i in range(z.size):
+        term = product[i] * reciprocal(1.0 - a.conjugate() * z[i])
+        row[i] = complex(s * term.real, s * term.imag)
+        product[i] = term * (z[i] - a)
+
+
+@jit
+def basis_rows(poles: np.ndarray, z: np.ndarray) -> np.ndarray:
+    """Return B_k(z), poles by points."""
+    rows = np.empty((poles.size, z.size), np.complex128)
+    product = np.ones(z.size, np.complex128)
+    for k in range(poles.size):
+        advance(poles[k], z, product, rows[k])
+    return rows
+
+
+@jit
+def evaluate(poles: np.ndarray, coefficients: np.ndarray, z: np.ndarray) -> np.ndarray:
+    """Return the sum of c_k B_k(z), channels by points, without storing the basis."""
+    values = np.zeros((coefficients.shape[0], z.size), np.complex128)
+    product = np.empty(_BLOCK, np.complex128)
+    row = np.empty(_BLOCK, np.complex128)
+    for start in range(0, z.size, _BLOCK):
+        points = z[start : start + _BLOCK]
+        product[:] = 1.0
+        for k in range(poles.size):
+            advance(poles[k], points, product, row)
+            for channel in range(coefficients.shape[0]):
+                c = coefficients[channel, k]
+                total = values[channel, start : start + _BLOCK]
+                for i in range(points.size):
+                    total[i] += c * row[i]
+    return values
+
+
+@jit
+def expand(poles: np.ndarray, count: int) -> np.ndarray:
+    """Return the first `count` Taylor coefficients of each B_k, poles by coefficients."""
+    rows = np.empty((poles.size, count), np.complex128)
+    product = np.zeros(count, np.complex128)
+    product[0] = 1.0
+    for k in range(poles.size):
+        a, s, before = poles[k], weight(poles[k]), 0j
+        for i in range(count):
+            term = product[i] + a.conjugate() * before
+            if abs(term.real) + abs(term.imag) < 1e-200:  # short of the slow subnormals
+                term = 0j
+            rows[k, i], product[i], before = s * term, before - a * term, term
+    return rows
+
+
+@jit
+def _fill_shift(poles: np.ndarray, shift: np.ndarray, origin: np.ndarray) -> None:
+    for k in range(poles.size):
+        shift[k, k] = poles[k].conjugate()
+        term = weight(poles[k]) + 0j
+        for j in range(k - 1, -1, -1):
+            shift[j, k] = weight(poles[j]) * term
+            term *= -poles[j]
+        origin[k] = term
+
+
+@jitable
+def shift_matrix(poles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the matrix of f -> (f - f(0))/z in the basis, and the row of values B_k(0)."""
+    shift, origin = np.zeros((poles.size, poles.size), np.complex128), np.empty_like(poles)
+    _fill_shift(poles, shift, origin)
+    return shift, origin

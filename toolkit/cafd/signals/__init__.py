@@ -1,0 +1,1 @@
+"""Functions and periodic signals: their samples, and their unwinding."""

@@ -1,1 +1,0 @@
-"""The default solver: a start, Newton's method and pole exchange."""

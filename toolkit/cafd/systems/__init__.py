@@ -1,0 +1,1 @@
+"""Linear systems: impulse and frequency responses, and the modes of a model."""
