@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from threadpoolctl import threadpool_info
 
-from cafd.runtime import blas, serial_blas
+from cafd.runtime import serial_blas, threads
 from fresh import python
 
 SETUP = """
@@ -80,7 +80,7 @@ class PerThread(threading.local, Shared):
 @pytest.fixture(params=[Shared, PerThread])
 def library(request, monkeypatch):
     library = request.param()
-    monkeypatch.setattr(blas, "_libraries", lambda: [library])
+    monkeypatch.setattr(threads, "_libraries", lambda: [library])
     return library
 
 

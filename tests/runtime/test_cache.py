@@ -2,17 +2,22 @@
 
 import ast
 import importlib
+import inspect
 import io
 import os
+import pkgutil
 import shutil
 import subprocess
 import sys
 import time
 import zipfile
+from functools import reduce
+from importlib.util import resolve_name
 from pathlib import Path
 
 import numba
 import pytest
+from numba.extending import is_jitted
 
 import cafd
 from cafd.runtime import cache
@@ -22,6 +27,7 @@ from fresh import python, run
 PACKAGE = Path(cafd.__file__).parent
 ROOT = Path(__file__).parents[2]
 WEIGHT = "from cafd.kernels.products import weight; print(round(weight(0.6 + 0j), 9))"
+KERNEL = "from ..runtime.jit import jit\nLIMIT = 1\n"
 USER = {"NUMBA_CACHE_DIR": None, "TQDM_DISABLE": None, "PYTHONPATH": None}
 
 
@@ -45,20 +51,22 @@ def site(tmp_path):
 def sources(tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
     (tmp_path / "kernels" / "deep").mkdir(parents=True)
-    (tmp_path / "kernels" / "deep" / "a.py").write_text("x = 1")
+    (tmp_path / "kernels" / "deep" / "a.py").write_text(KERNEL)
     return tmp_path / "kernels"
 
 
 def test_a_kernel_is_compiled_once_and_again_when_its_callee_changes(site):
-    callee = site / "cafd" / "kernels" / "best" / "callee.py"
-    callee.write_text("from ..jit import jit\n@jit\ndef inner(x): return x + 1\n")
-    (site / "cafd" / "kernels" / "caller.py").write_text(
-        "from .best.callee import inner, jit\n@jit\ndef outer(x): return 2 * inner(x)\n"
+    callee = site / "cafd" / "solver" / "callee.py"
+    callee.write_text("from ..runtime.jit import jit\n@jit\ndef inner(x): return x + 1\n")
+    (site / "cafd" / "caller.py").write_text(
+        "from .solver.callee import inner, jit\n@jit\ndef outer(x): return 2 * inner(x)\n"
     )
-    code = "from cafd.kernels.caller import outer; print(outer(1), len(outer.stats.cache_hits))"
+    code = "from cafd.caller import outer; print(outer(1), len(outer.stats.cache_hits))"
     cold, warm = (python(code, cwd=site, **USER) for _ in range(2))
     assert (cold.stdout, cold.stderr.count("compiling, once")) == ("4 0\n", 1)
     assert (warm.stdout, warm.stderr) == ("4 1\n", "")
+    edit(site / "cafd" / "examples.py", "import numpy as np\n\n", "import numpy as np  # Edited.\n")
+    assert python(code, cwd=site, **USER).stdout == "4 1\n"
     edit(callee, "x + 1", "x + 20")
     assert python(code, cwd=site, **USER).stdout == "42 0\n"
 
@@ -92,14 +100,14 @@ def test_a_real_upgrade_from_the_release_with_a_warm_cache(tmp_path):
     assert energy_after_installing(old) == pytest.approx(0.64)
     assert list(packages.glob("cafd/kernels/__pycache__/remainder.*.nbc"))
     # Only the callee's file changes, so Numba's own stamp on the caller would still hold.
-    edit(new / "toolkit/cafd/kernels/basis.py", "return np.sqrt(1.0 - abs2(a))", "return 0.5")
+    edit(new / "toolkit/cafd/kernels/products.py", "return np.sqrt(1.0 - abs2(a))", "return 0.5")
     assert energy_after_installing(new) == pytest.approx(0.25)
     assert list(packages.glob("cafd/kernels/__pycache__/remainder.*.nbc"))
 
 
 def test_with_no_writable_folder_it_compiles_in_each_run(site):
     # A file in the folder's place stops root too.
-    blocked = site / "cafd" / "kernels" / "__pycache__"
+    blocked = site / "cafd" / "__pycache__"
     blocked.touch()
     homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], blocked)
     result = python(WEIGHT, cwd=site, **USER | homes)
@@ -138,34 +146,105 @@ def test_a_read_only_install_uses_the_users_folder(sources, tmp_path, monkeypatc
 
 @pytest.mark.parametrize("library", cache.LIBRARIES)
 def test_the_key_follows_each_library(library, sources, monkeypatch):
-    before = cache.fingerprint(sources)
+    before = cache.Store(sources).key
     monkeypatch.setattr(importlib.import_module(library), "__version__", "0.0.1")
-    assert cache.fingerprint(sources) != before
+    assert cache.Store(sources).key != before
 
 
 def test_the_key_follows_content_and_bounds_checks_but_not_place_or_date(sources, monkeypatch):
-    before = cache.fingerprint(sources)
+    before = cache.Store(sources).key
     moved = Path(shutil.copytree(sources, sources.with_name("moved")))
     os.utime(moved / "deep" / "a.py", (0, 0))
-    assert cache.fingerprint(moved) == before
-    (moved / "deep" / "a.py").write_text("x = 2")
-    assert cache.fingerprint(moved) != before
+    assert cache.Store(moved).key == before
+    edit(moved / "deep" / "a.py", "1", "2")
+    assert cache.Store(moved).key != before
     monkeypatch.setattr(numba.config, "BOUNDSCHECK", not numba.config.BOUNDSCHECK)
-    assert cache.fingerprint(sources) != before
+    assert cache.Store(sources).key != before
 
 
-def test_kernels_import_nothing_that_the_key_does_not_cover():
-    for path in STORE.sources.rglob("*.py"):
-        depth = len(path.relative_to(STORE.sources).parts)
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module != "runtime.cache":
-                assert node.level <= depth, f"{path.name} imports {node.module}"
+@pytest.mark.parametrize(
+    "name, text, covered",
+    [
+        ("b.py", "from numba.extending import intrinsic", True),
+        ("b.py", "import numba\r\n@numba.njit\r\ndef f(): pass", True),
+        ("b.py", "from .a import jit_sum\n@jit_sum\ndef f(): pass", True),
+        ("b.py", '"""\n>>> from numba import njit\n"""\nfrom .a import LIMIT', False),
+        (".#a.py", KERNEL, False),
+        (".ipynb_checkpoints/a.py", KERNEL, False),
+    ],
+)
+def test_the_key_covers_the_files_that_use_the_compiler(sources, name, text, covered):
+    before = cache.Store(sources).key
+    (sources / name).parent.mkdir(exist_ok=True)
+    (sources / name).write_bytes(text.encode())
+    assert (cache.Store(sources).key != before) == covered
+
+
+def files_behind(module, name, seen):
+    """Yield the package's files that define a module's global, and all that it is made from."""
+    if (module, name) in seen or module.split(".")[0] != "cafd":
+        return
+    seen.add((module, name))
+    loaded = importlib.import_module(module)
+    for statement in ast.parse(inspect.getsource(loaded)).body:
+        nodes = list(ast.walk(statement))
+        if isinstance(statement, ast.FunctionDef | ast.ClassDef):
+            defined = {statement.name}
+        else:
+            names = (node for node in nodes if isinstance(node, ast.Name))
+            defined = {node.id for node in names if isinstance(node.ctx, ast.Store)}
+            for node in (node for node in nodes if isinstance(node, ast.ImportFrom)):
+                origin = resolve_name("." * node.level + (node.module or ""), loaded.__package__)
+                for alias in (a for a in node.names if (a.asname or a.name) == name):
+                    yield Path(loaded.__file__)  # It chooses what the name stands for.
+                    yield from files_behind(origin, alias.name, seen)
+        if name not in defined:
+            continue
+        yield Path(loaded.__file__)
+        if module == "cafd.runtime.jit":  # It uses the cache, which does not shape machine code.
+            continue
+        for node in nodes:
+            if isinstance(node, ast.Name):
+                yield from files_behind(module, node.id, seen)
+            elif isinstance(node, ast.Attribute):
+                owner = ast.unparse(node.value).split(".")
+                owner = reduce(lambda value, part: getattr(value, part, None), owner, loaded)
+                if inspect.ismodule(owner):
+                    yield from files_behind(owner.__name__, node.attr, seen)
+
+
+def test_the_key_covers_every_kernel_and_each_constant_and_type_that_it_uses():
+    assert PACKAGE / "kernels" / "lanes.py" in files_behind(
+        "cafd.kernels.division", "divide", set()
+    )
+    seen, kernels = set(), 0
+    for found in pkgutil.walk_packages(cafd.__path__, "cafd."):
+        module = importlib.import_module(found.name)
+        for kernel in filter(is_jitted, vars(module).values()):
+            kernels, name = kernels + 1, kernel.__name__
+            outside = set(files_behind(kernel.__module__, name, seen)) - set(STORE.files)
+            assert not outside, f"move what {name} uses from there to a file that has kernels"
+    assert kernels > 20
+
+
+def test_a_kernel_in_a_file_that_the_key_does_not_cover_is_not_kept(tmp_path):
+    for step in (1, 20):
+        source = f"from cafd.runtime.jit import jit\n@jit\ndef f(x): return x + {step}"
+        (tmp_path / "own.py").write_text(source)
+        result = python("import own; print(own.f(0))", cwd=tmp_path, NUMBA_CACHE_DIR=tmp_path)
+        assert int(result.stdout) == step
+
+
+def test_without_sources_nothing_is_kept(tmp_path):
+    store = cache.Store(tmp_path / "cafd.zip" / "cafd")
+    store.write("entry", b"1")
+    assert store.folder is None and store.read("entry") is None
 
 
 def test_a_process_that_outlives_an_edit_leaves_the_cache_alone(sources):
     store = cache.Store(sources)
     store.write("before", b"1")
-    (sources / "deep" / "a.py").write_text("x = 2")
+    edit(sources / "deep" / "a.py", "1", "2")
     store.write("after", b"2")
     assert store.read("before") is None
     assert [path.name for path in store.folder.iterdir()] == ["before"]

@@ -52,5 +52,5 @@ def test_a_debugger_steps_into_kernels_which_keep_their_arithmetic():
         print(json.dumps([sorted(seen), reciprocal(0j).real, uniform(random_state(1))]))
     """
     seen, undefined, drawn = json.loads(python(code, **OFF).stdout)
-    assert ("remainder.py", "divide") in {(Path(file).name, name) for file, name in seen}
+    assert ("division.py", "divide") in {(Path(file).name, name) for file, name in seen}
     assert np.isnan(undefined) and drawn == uniform(random_state(1))

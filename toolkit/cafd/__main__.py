@@ -10,10 +10,10 @@ import numpy as np
 
 import cafd
 
-from .runtime.jit import INTERPRETED, STORE
+from .runtime import jit
 
 _STEPS = np.arange(64)
-_NOISE = np.random.default_rng(0).standard_normal(64)  # so that the global search has work to do
+_NOISE = np.random.default_rng(0).standard_normal(64)  # Noise gives the global search work to do.
 _POLES = [0.5, 0.3j]
 
 
@@ -27,7 +27,7 @@ def _functions() -> None:
 def _signals() -> None:
     cafd.approximate(_NOISE, 4).components()
     cafd.sweep(lambda z: np.polyval(_NOISE, z), 4)
-    cafd.approximate(1 / (1 - 0.999 * cafd.circle(64)), 1)  # a pole too near the rim for the FFT
+    cafd.approximate(1 / (1 - 0.999 * cafd.circle(64)), 1)  # This pole is too near for the FFT.
 
 
 def _systems() -> None:
@@ -73,15 +73,15 @@ def main() -> None:
     """Run the command."""
     summary = "Compile all of cafd's kernels into its cache, so that no later call has to wait."
     argparse.ArgumentParser("python -m cafd", description=summary).parse_args()
-    if INTERPRETED:
+    if jit.INTERPRETED:
         print("cafd: NUMBA_DISABLE_JIT is set, so there is nothing to compile")
         return
-    if STORE.folder is None:
+    if jit.STORE.folder is None:
         sys.exit("cafd: no folder can keep the kernels; set NUMBA_CACHE_DIR to a writable one")
     print("cafd: compiling, once, all that is not compiled yet", flush=True)
-    os.environ["TQDM_DISABLE"] = "1"  # these lines take the place of the notice and the bars
+    os.environ["TQDM_DISABLE"] = "1"  # Our own lines take the place of the notice and the bars.
     compile_all()
-    print(f"cafd: the kernels are in {STORE.folder}")
+    print(f"cafd: the kernels are in {jit.STORE.folder}")
 
 
 if __name__ == "__main__":

@@ -1,8 +1,7 @@
 """What a long computation needs around it: compiled kernels, progress, threads, a way to stop."""
 
-from .blas import serial_blas
 from .progress import Progress, tick
-from .threads import SLICE, checkpoint, cores, in_worker, stop_flag, workers
+from .threads import SLICE, checkpoint, cores, in_worker, serial_blas, stop_flag, workers
 
 __all__ = [
     "SLICE",

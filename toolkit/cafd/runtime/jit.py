@@ -1,4 +1,4 @@
-"""The JIT flags, set in one place, and what takes the compiler's place when it is off."""
+"""The decorators that compile kernels, and what takes their place under NUMBA_DISABLE_JIT."""
 
 import functools
 from collections.abc import Callable
@@ -17,6 +17,7 @@ STORE = Store(Path(__file__).parents[1])
 
 
 def _scalar(value: Any) -> Any:
+    """Turn a Python number into NumPy's, which divides by zero without raising."""
     return np.array(value)[()] if type(value) in (float, complex) else value
 
 
@@ -33,7 +34,10 @@ def _interpret(function: Callable) -> Callable:
 
 
 def _compiler(*fastmath: str) -> Callable[[Callable], Any]:
-    """Blanket fastmath would delete the NaN checks that reject bad steps, so flags are named."""
+    """Return a decorator that compiles with the named fast-math flags of LLVM.
+
+    With all the flags, LLVM would delete the tests for NaN that reject bad steps.
+    """
 
     def decorate(function: Callable) -> Any:
         if INTERPRETED:
@@ -45,13 +49,14 @@ def _compiler(*fastmath: str) -> Callable[[Callable], Any]:
     return decorate
 
 
+# This is the usual decorator. "contract" lets LLVM fuse a product and a sum into one instruction.
 jit = _compiler("contract")
 
-# For sums whose order is free: they only vectorise if LLVM may reorder them.
+# This one is for long sums, which vectorise only if LLVM may reorder their terms.
 jit_sum = _compiler("contract", "reassoc")
 
-# For wrappers that return a tuple of arrays: compiled inside kernels, but plain Python outside,
-# because Numba turns an interrupt that arrives while it builds such a tuple into a SystemError.
+# This one is for wrappers that return a tuple of arrays. They are compiled inside kernels but are
+# plain Python outside, because Numba turns an interrupt into a SystemError while it builds a tuple.
 jitable: Any = register_jitable
 
 
@@ -62,5 +67,5 @@ def _c2c(
     target[...] = factor * transform(source, axes=axes.tolist(), norm=norm)  # type: ignore
 
 
-# The complex FFT. That of rocket-fft exists only inside compiled code.
+# This is the complex FFT. That of rocket-fft exists only in compiled code, so NumPy's stands in.
 c2c: Any = _c2c if INTERPRETED else rocket_fft.c2c

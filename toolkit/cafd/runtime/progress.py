@@ -10,19 +10,19 @@ from typing import Any
 
 from .threads import checkpoint, in_worker
 
-DELAY = 2.0  # seconds before a progress bar appears
-PAUSE = 5.0  # seconds without compiling, after which more of it is a new wait
+DELAY = 2.0  # A run that ends within this many seconds needs no progress bar.
+PAUSE = 5.0  # After this many seconds without compiling, more of it is announced as a new wait.
 
 
 def _silent() -> bool:
-    return bool(os.environ.get("TQDM_DISABLE"))  # tqdm's notebook bar ignores it
+    return bool(os.environ.get("TQDM_DISABLE"))  # The notebook bar of tqdm ignores this itself.
 
 
 class Notice:
     """Says that kernels are being compiled: once for each wait, and for each notebook cell."""
 
     def __init__(self) -> None:
-        self.active = -math.inf  # when a kernel was last begun or finished
+        self.active = -math.inf  # This is when a kernel was last begun or finished.
         self.cell: int | None = None
 
     def age(self) -> float:
@@ -30,7 +30,10 @@ class Notice:
         return time.monotonic() - self.active
 
     def begin(self, kept: bool, inner: bool) -> None:
-        """Note a kernel that is about to be compiled; `inner` if for the sake of another."""
+        """Note a kernel that is about to be compiled.
+
+        `kept` says that it will be cached, and `inner` that another kernel is waiting for it.
+        """
         shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
         cell = getattr(shell, "execution_count", None)
         new = cell != self.cell or (self.age() > PAUSE and not inner)
@@ -39,7 +42,7 @@ class Notice:
             text = "compiling, once: up to a minute. `python -m cafd` compiles everything ahead."
             if not kept:
                 text = "compiling, once in each run: set NUMBA_CACHE_DIR to a writable folder."
-            with contextlib.suppress(OSError, ValueError):  # a closed stream must not end a fit
+            with contextlib.suppress(OSError, ValueError):  # A closed stream must not end a fit.
                 print("cafd:", text, file=sys.stderr, flush=True)
 
     def end(self) -> None:
