@@ -9,7 +9,7 @@ CHECKED := NUMBA_BOUNDSCHECK=1
 PARALLEL := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 BROWSER := $(wildcard tests/widgets/test_browser*.py)
 # These spend their time in installers, other processes and whole lessons.
-NOT_UNITS := $(BROWSER) tests/course tests/runtime tests/test_packaging.py
+NOT_UNITS := $(BROWSER) tests/course tests/runtime tests/test_packaging.py tests/test_collection.py
 
 .PHONY: lab test notebooks bench
 

@@ -1,12 +1,16 @@
 """Invented files for the tests of `read`, laid out as instruments and programs lay out theirs."""
 
+import io
+import re
 import struct
+import zipfile
 from datetime import datetime, timedelta
 
 import edfio
 import h5py
 import numpy as np
 import openpyxl
+from scipy.io import savemat
 
 from cafd import read
 
@@ -266,6 +270,13 @@ RESPONSES = {
 }
 
 
+def write_mat(path, variables, **options):
+    """Write a MAT file without the date in its header, so that every run has the same bytes."""
+    savemat(path, variables, **options)
+    with open(path, "r+b") as file:
+        file.write(b"MATLAB 5.0 MAT-file".ljust(116))
+
+
 def write_v73(path, **variables):
     """Write HDF5 as MATLAB does: behind a text header, column-major, with structs as groups."""
 
@@ -313,7 +324,14 @@ def write_workbook(path, **sheets):
         sheet = book.create_sheet(name)
         for row in table:
             sheet.append(row)
-    book.save(path)
+    book.save(dated := io.BytesIO())
+    # The archive and its properties both hold the time. Every run must have the same bytes.
+    with zipfile.ZipFile(dated) as source, zipfile.ZipFile(path, "w") as target:
+        for name in source.namelist():
+            content = source.read(name)
+            if name == "docProps/core.xml":
+                content = re.sub(rb"[\d-]{10}T[\d:]{8}", b"2020-01-01T00:00:00", content)
+            target.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
 
 
 def write_old_workbook(path, table):

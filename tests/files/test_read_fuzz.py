@@ -20,8 +20,8 @@ PIECES += [b"\xff\xff\xff\x7f", b"99999999999999999999", b"\n\n"]
 WRITERS = {
     "a.npy": lambda path: np.save(path, X),
     "a.npz": lambda path: np.savez(path, x=X, fs=250),
-    "a.mat": lambda path: savemat(path, {"x": X + 1j, "fs": 250, "note": "text"}),
-    "packed.mat": lambda path: savemat(path, {"x": X, "fs": 250}, do_compression=True),
+    "a.mat": lambda path: samples.write_mat(path, {"x": X + 1j, "fs": 250, "note": "text"}),
+    "packed.mat": lambda path: samples.write_mat(path, {"x": X, "fs": 250}, do_compression=True),
     "v4.mat": lambda path: savemat(path, {"x": X, "fs": 250}, format="4"),
     "v73.mat": lambda path: samples.write_v73(path, x=X, fs=250.0),
     "a.wav": lambda path: wavfile.write(path, 8000, (1e4 * X.T).astype("i2")),

@@ -248,8 +248,9 @@ def test_chosen_channels_do_not_need_even_dates(load):
         ("freq,gain,phase (deg)\n" + sweep("{f},{db},{deg}"), r"add '\(dB\)'"),
         ("freq,mag,phase\n" + sweep("{f},{mag},{rad}"), r"'\(deg\)' or '\(rad\)'"),
         ("freq (rpm),re,im\n" + sweep("{f},{re},{im}"), "unit of frequency"),
-        (gzip.compress(rows("{a}").encode())[:-9], "cannot be unpacked"),
+        (gzip.compress(rows("{a}").encode(), mtime=0)[:-9], "cannot be unpacked"),
     ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "bytes",
 )
 def test_refusals(load, content, message):
     with pytest.raises(ValueError, match=message):

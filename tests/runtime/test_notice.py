@@ -1,7 +1,7 @@
 """The compiler never keeps the user waiting in silence."""
 
 import sys
-import time
+from types import SimpleNamespace
 
 import nbclient
 import nbformat
@@ -13,6 +13,7 @@ from cafd.runtime import progress
 @pytest.fixture
 def notice(monkeypatch):
     monkeypatch.delenv("TQDM_DISABLE")
+    monkeypatch.setattr(progress, "time", SimpleNamespace(monotonic=lambda: 0.0))  # a stopped clock
     monkeypatch.setattr(progress, "NOTICE", progress.Notice())
     return progress.NOTICE
 
@@ -43,7 +44,7 @@ def test_the_environment_can_hide_it_and_a_missing_stream_is_no_error(notice, ca
 def test_time_spent_compiling_brings_no_bar(notice, monkeypatch):
     monkeypatch.setattr(progress, "DELAY", 100)
     with progress.Progress("best") as bar:
-        bar.started = time.monotonic() - 200
+        bar.started -= 200
         notice.end()
         progress.tick()
         assert bar.bar is None
