@@ -11,7 +11,7 @@ import numpy as np
 import cafd
 
 
-def _parameters(function):
+def parameters(function):
     return [
         [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
         for p in inspect.signature(function).parameters.values()
@@ -24,52 +24,97 @@ def interface():
     for module in (cafd, cafd.examples, cafd.plots, cafd.widgets):
         for name in module.__all__:
             value, path = getattr(module, name), f"{module.__name__}.{name}"
-            found[path] = _parameters(value) if callable(value) else None
-    widgets = [getattr(cafd.widgets, name) for name in cafd.widgets.__all__]
-    history = type(cafd.project([1, 2j], 0).history)
-    for owner in (cafd.Fit, cafd.BlaschkeForm, cafd.Recording, history, *widgets):
-        for base in (b for b in owner.__mro__ if b.__module__.startswith("cafd")):
+            found[path] = parameters(value) if callable(value) else None
+    # Some classes are not exported, and reach the user only as results.
+    fit = cafd.identify(0.5 ** np.arange(8), 1)
+    results = [fit.history, fit.history[0], fit.certificate(), fit.modes()]
+    owners = [cafd.Fit, cafd.BlaschkeForm, cafd.Recording, cafd.Unwinding, cafd.examples.Example]
+    owners += [*map(type, results), *(getattr(cafd.widgets, name) for name in cafd.widgets.__all__)]
+    for owner in owners:
+        for base in (b for b in reversed(owner.__mro__) if b.__module__.startswith("cafd")):
             for name, member in (dict.fromkeys(inspect.get_annotations(base)) | vars(base)).items():
                 if not name.startswith("_") or name == "__call__":
                     called = inspect.isfunction(member)
-                    found[f"{owner.__name__}.{name}"] = _parameters(member) if called else None
-    return found
+                    found[f"{owner.__name__}.{name}"] = parameters(member) if called else None
+    found |= {f"Modes[{name}]": None for name in fit.modes().dtype.names}
+    return found | {f"cafd.examples.PAPER[{name}]": None for name in cafd.examples.PAPER}
 
 
 def values():
-    k = np.arange(48)
-    ring = np.array([0.9**k * np.cos(0.7 * k), 0.8**k])
-    pulses = cafd.Recording(
-        np.exp(np.cos([2 * np.pi * k / 48, 4 * np.pi * k / 48])), 12.0, ("a", "b")
-    )
-    return {
-        "complex": cafd.approximate(np.exp, 3, samples=32, method="afd"),
+    """Return a small result of every class, and a fit of every kind and method."""
+    k, hz = np.arange(24), np.geomspace(0.2, 4, 12)
+    ring = np.array([0.8**k * np.cos(0.7 * k), 0.7**k])
+    pulses = cafd.Recording(np.exp(np.cos(np.outer([1, 2], np.pi * k / 12))), 12.0, ("a", "b"))
+    peak = 1 / (1 + 0.2j * hz - hz**2) + 0.01 * np.sin(k[:12] ** 2)
+    network = cafd.Recording(np.multiply.outer([[1, 2], [3, -1]], peak), frequencies=hz)
+    fits = {
+        "complex": cafd.approximate(np.exp, 3, samples=24, method="afd"),
+        "cafd": cafd.approximate(np.exp, 2, samples=16, method="cafd", gap=0.2),
+        "cafd_cgd": cafd.approximate(np.exp, 2, samples=16, method="cafd-cgd", max_steps=3),
+        "projection": cafd.project(pulses.values[0], [0, 0.5j]),
         "real": cafd.approximate(pulses, 3),
         "impulse": cafd.identify(ring, 2, dt=0.03),
+        "complex_impulse": cafd.identify((0.5 + 0.4j) ** k + 0.01 * 0.5**k, 1),
         "cut_off": cafd.identify(0.995**k * np.cos(0.7 * k) + 0.01 * np.sin(k * k), 2),
+        "response": cafd.identify(peak, 2, frequencies=hz, weights="relative"),
+        "discrete_response": cafd.identify(peak, 2, frequencies=hz, dt=0.05),
+        "network": cafd.identify(network, 2),
+    }
+    return fits | {
         "form": cafd.BlaschkeForm([0.5, 0.25j], [1, 2 - 1j]),
+        "example": cafd.examples.PAPER["5.3"],
         "recording": pulses,
+        "recorded_response": network,
+        "history": fits["cafd_cgd"].history,
+        "step": fits["cafd_cgd"].history[-1],
+        "modes": fits["response"].modes(),
+        "certificate": fits["cafd"].certificate(),
+        "real_unwinding": cafd.unwind(pulses, 2),
+        "complex_unwinding": cafd.unwind(np.exp, 2, samples=16),
     }
 
 
+ATTRIBUTES = {
+    "BlaschkeForm": "poles coefficients",
+    "Certificate": "bound error allowance degree kind rows columns multiplier gap optimal",
+    "Example": "degree label",
+    "Fit": "poles coefficients offset error converged reason method kind samples names rate "
+    "frequencies weights",
+    "History": "poles errors phases",
+    "Modes": "",
+    "Recording": "values rate names frequencies",
+    "Step": "poles error phase",
+    "Unwinding": "poles coefficients zero_counts offset error kind samples rate names terms",
+}
+
+
 def answers(value):
-    """Return all that a stored value says about itself, as arrays."""
-    if isinstance(value, cafd.Recording):
-        found = {name: getattr(value, name) for name in ("values", "rate", "names")}
-    else:
-        found = {"poles": value.poles, "coefficients": value.coefficients, "at": value([0.3, 0.6j])}
-    if isinstance(value, cafd.Fit):
-        names = "offset error converged reason method kind samples names"
-        found |= {name: getattr(value, name) for name in names.split()}
+    """Return all that a stored value says about itself, as arrays.
+
+    A fit's modes and bound are left out: they are estimated afresh, and may improve.
+    """
+    owner, calls = type(value).__name__, []
+    found = {name: getattr(value, name) for name in ATTRIBUTES[owner].split()}
+    if owner in ("BlaschkeForm", "Example"):
+        found["at"] = getattr(value, "f", value)([0.3, 0.6j])
+    elif owner == "Certificate":
+        found["u"], found["v"] = value.weights
+    elif owner == "Modes":
+        found |= {name: value[name] for name in value.dtype.names}
+    elif owner == "Unwinding":
+        calls = ["reconstruct", "components", "amplitude", "frequency"]
+    elif owner == "Fit":
+        found["at"] = value([0.3, 0.6] if value.kind == "response" else [0.3, 0.6j])
         found |= {name: getattr(value.history, name) for name in ("errors", "phases")}
-        found |= {"rate": value.rate or 0, "path": value.history.poles}
+        found["path"] = value.history.poles
         calls = ["reconstruct", "components", "captured_energy"]
-        if value.kind == "impulse":
+        if value.kind in ("impulse", "response"):
             found |= {name: getattr(value.to_scipy(), name) for name in ("A", "B", "C", "D", "dt")}
+            found["response"] = value.response([0.1, 0.4])
         else:
             calls += ["amplitude", "frequency"]
-        found |= {name: getattr(value, name)() for name in calls}
-    return {name: np.asarray(item) for name, item in found.items()}
+    found |= {name: getattr(value, name)() for name in calls}
+    return {name: np.asarray(0 if item is None else item) for name, item in found.items()}
 
 
 if __name__ == "__main__":
