@@ -65,3 +65,20 @@ def test_disc_puts_each_value_at_its_node():
     assert_allclose(centre, [0, 0.5], atol=0.05)
     with pytest.raises(ValueError, match="take abs"):
         cafd.plots.disc(values=cafd.feval(np.exp))
+
+
+NAMES = ("_x", r"$\nonsense$", r"a\$b", "_nolegend_")
+
+
+@pytest.mark.parametrize("parse_math", [True, False])
+@pytest.mark.parametrize("response", [True, False])
+def test_names_are_drawn_as_they_are_written(response, parse_math):
+    hz = np.arange(1.0, 41)
+    values = np.outer([1, 2, 3, 4], 1 / (1 + 0.1j * hz))
+    if response:
+        fit = cafd.identify(cafd.Recording(values, names=NAMES, frequencies=hz), 1)
+    else:
+        fit = cafd.project(cafd.Recording(values.real, names=NAMES), [0.5])
+    with plt.rc_context({"svg.fonttype": "none", "text.parse_math": parse_math}):
+        fit.plot().savefig(file := io.StringIO(), format="svg")
+    assert all(f">{name}</text>" in file.getvalue() for name in NAMES)

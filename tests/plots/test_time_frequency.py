@@ -4,7 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import cafd
-from cafd.plots.time_frequency import time_frequency_figure
+from cafd.plots.figures import time_frequency_figure
 
 
 def test_a_weak_tone_of_any_channel_is_in_view_and_stands_out_from_white():

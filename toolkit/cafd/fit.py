@@ -219,8 +219,7 @@ class Fit:
         -------
         matplotlib.figure.Figure
         """
-        from .plots.bode import bode_figure
-        from .plots.figures import fit_figure
+        from .plots.figures import bode_figure, fit_figure
 
         if self.frequencies is not None:
             return bode_figure(self, self._domain.exponents(self.poles.conj())[0])
@@ -233,7 +232,7 @@ class Fit:
         -------
         matplotlib.figure.Figure
         """
-        from .plots.time_frequency import time_frequency_figure
+        from .plots.figures import time_frequency_figure
 
         return time_frequency_figure(self, *self._domain.axis())
 

@@ -119,7 +119,7 @@ class Unwinding:
         -------
         matplotlib.figure.Figure
         """
-        from .plots.time_frequency import time_frequency_figure
+        from .plots.figures import time_frequency_figure
 
         return time_frequency_figure(self, *self._domain.axis())
 

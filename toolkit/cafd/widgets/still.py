@@ -13,11 +13,12 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
-from ..plots.axes import disc
-from ..plots.style import COLOURS, STYLE
+from ..plots.style import COLOURS, STYLE, disc, legend
 from .panels import INK, Part
 
 SIZE = {"width": 801, "height": 401}  # in pixels; odd, because view.css knows a still by them
+# The legend is one row above its chart.
+_LEGEND = dict(loc="lower left", bbox_to_anchor=(0, 1), ncols=6, borderaxespad=0, borderpad=0)
 _STYLES: dict[str, Part] = {
     "solid": {"linewidth": 1.2},
     "wide": {"linewidth": 4, "alpha": 0.42},
@@ -35,13 +36,13 @@ def _chart(ax: Axes, chart: Part) -> None:
         x, y = _xy(line["points"])
         colour = "0.13" if line["colour"] == INK else COLOURS[line["colour"]]
         size = 7 if x.size == 1 else 4 if x.size < 65 else 2
-        ax.plot(x, y, color=colour, label=line["label"], ms=size, **_STYLES[line["style"]])
+        ax.plot(x, y, color=colour, ms=size, **_STYLES[line["style"]])
     for axis, name in ((ax.xaxis, "x"), (ax.yaxis, "y")):
         ticks = chart[f"{name}ticks"]
         axis.set_ticks([place for place, _ in ticks], [text for _, text in ticks])
     ax.set(xlim=(0, 1), ylim=(0, 1), xlabel=chart["xlabel"], ylabel=chart["ylabel"])
-    if any(line["label"] for line in chart["lines"]):
-        ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=6, borderaxespad=0, borderpad=0)
+    if named := {k: line["label"] for k, line in enumerate(chart["lines"]) if line["label"]}:
+        legend(ax, [ax.lines[k] for k in named], list(named.values()), **_LEGEND)
 
 
 def _disc(ax: Axes, part: Part, view: Part) -> None:
