@@ -8,7 +8,7 @@ import cafd
 import published
 import reference as twin
 from cafd.examples import PAPER
-from cafd.paper import grids
+from cafd.paper import rectangular_grid
 
 
 @pytest.mark.parametrize("name", PAPER)
@@ -30,7 +30,7 @@ def test_cafd_finds_the_tuple_on_its_grid():
 
 def test_cafd_ends_at_a_coordinate_maximum():
     f = PAPER["5.6"].f
-    series, nodes = cafd.remainder_series(f, []), grids.rectangular(0.05)
+    series, nodes = cafd.remainder_series(f, []), rectangular_grid(0.05)
     poles = cafd.approximate(f, 4, method="cafd", gap=0.05).poles
     for k in range(4):
         rest = twin.remainder(series, np.delete(poles, k))[0]
@@ -87,8 +87,7 @@ def test_slicing_for_interrupts_does_not_change_the_result(monkeypatch):
         return cafd.approximate(PAPER["5.1b"].f, 4, method="cafd-cgd", max_steps=50).history.poles
 
     whole = run()
-    for module in ("algorithm1_cgd", "algorithm3_feval"):
-        monkeypatch.setattr(f"cafd.paper.{module}.SLICE", 1.0)
+    monkeypatch.setattr("cafd.paper.SLICE", 1.0)
     assert_allclose(run(), whole, atol=1e-13)
 
 

@@ -18,8 +18,7 @@ from timing import geometric_mean, header, row, timed
 
 import cafd
 import reference as twin
-from cafd.paper import grids
-from cafd.paper.algorithm3_feval import polar_argmax
+from cafd.paper import polar_grid, polar_search
 
 FIRST_FIT = "import cafd; cafd.approximate(lambda z: z**9, 3, progress=False)"
 RECORD = """
@@ -43,7 +42,7 @@ def process(code, **environment):
 
 def argmax_over_ifft():
     series = twin.random_series(np.random.default_rng(0), 1, 1024)
-    argmax, block = polar_argmax(*grids.polar(100, 256)), np.ones((99, 256), complex)
+    argmax, block = polar_search(*polar_grid(100, 256)), np.ones((99, 256), complex)
     return timed(lambda: argmax(series), 500)[1] / timed(lambda: scipy.fft.ifft(block), 500)[1]
 
 

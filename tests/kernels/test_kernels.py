@@ -6,12 +6,10 @@ from numpy.testing import assert_allclose
 
 import cafd
 import reference as twin
-from cafd.kernels import derivatives as gradient
+from cafd import kernels, paper
 from cafd.kernels import division as remainder
 from cafd.kernels import grids as grid
 from cafd.kernels import products as basis
-from cafd.paper import grids
-from cafd.paper.algorithm3_feval import polar_argmax
 from cafd.solver import denominator as roots
 from cafd.solver import hessian as model
 from cafd.solver import moves as exchange
@@ -47,6 +45,7 @@ def test_remainder_for_every_filling_of_the_lanes(terms, degree):
     rest, coefficients, error = remainder.decompose(series, poles)
     for channel in range(2):
         expected = twin.remainder(series[channel], poles)
+        assert_allclose(rest[channel], kernels.remainder(series[channel], poles), atol=1e-14)
         assert_allclose(rest[channel], expected[0], atol=1e-13)
         assert_allclose(coefficients[channel], expected[1], atol=1e-13)
     assert error + np.linalg.norm(coefficients) ** 2 == pytest.approx(1, abs=1e-13)
@@ -71,14 +70,13 @@ def test_derivative_recursion(rng):
     series, poles = random_series(rng, 40), random_poles(rng, 5)
     rest = twin.remainder(series, poles[:-1])[0]
     expected = twin.value(rest, poles[-1]), np.polyval(np.polyder(rest[::-1]), poles[-1])
-    assert_allclose(gradient.derivative_recursion(series, poles), expected, atol=1e-10)
+    assert_allclose(kernels.derivative_recursion(series, poles), expected, atol=1e-10)
 
 
-@pytest.mark.parametrize("kernel", [gradient.gradient, gradient.paper_gradient])
+@pytest.mark.parametrize("kernel", [kernels.gradient, paper.gradient_by_recursion])
 def test_gradients_match_the_twin(kernel, rng):
-    series, poles = random_series(rng, 2, 40), random_poles(rng, 5)
-    expected = sum(twin.gradient(row, poles) for row in series)
-    assert_allclose(kernel(series, poles), expected, atol=1e-10)
+    series, poles = random_series(rng, 40), random_poles(rng, 5)
+    assert_allclose(kernel(series, poles), twin.gradient(series, poles), atol=1e-10)
 
 
 def test_gradient_matches_finite_differences_at_awkward_poles(rng):
@@ -89,13 +87,13 @@ def test_gradient_matches_finite_differences_at_awkward_poles(rng):
         return (ends[0] - ends[1]) / (2 * h)
 
     expected = [(slope(step) + 1j * slope(1j * step)) / 2 for step in h * np.eye(poles.size)]
-    assert_allclose(gradient.gradient(series[None], poles), expected, atol=1e-7)
+    assert_allclose(kernels.gradient(series, poles), expected, atol=1e-7)
 
 
 @pytest.mark.parametrize("terms, angles", [(5, 16), (1024, 256), (300, 7), (50, 1)])
 def test_feval_folds_instead_of_truncating(terms, angles):
     series = random_series(np.random.default_rng(terms), terms)
-    values = grid.feval(series, np.arange(1, 100) / 100, angles)
+    values = paper.algorithm3_feval(series[None], np.arange(1, 100) / 100, angles)[0]
     assert_allclose(values, twin.inner_products(series, twin.polar_nodes(100, angles)), atol=1e-13)
     assert_allclose(values, twin.feval(series, 100, angles), atol=1e-13)
 
@@ -104,14 +102,16 @@ def test_feval_folds_instead_of_truncating(terms, angles):
 @pytest.mark.parametrize("polar", [True, False])
 def test_argmax(polar, decay, rng):
     series = random_series(rng, 2, 300) * decay ** np.arange(300)
-    nodes = twin.polar_nodes(30, 32).ravel() if polar else grids.rectangular(0.05)
-    argmax = polar_argmax(*grids.polar(30, 32)) if polar else grids.direct_argmax(nodes)
+    nodes = twin.polar_nodes(30, 32).ravel() if polar else paper.rectangular_grid(0.05)
+    argmax = (
+        paper.polar_search(*paper.polar_grid(30, 32)) if polar else paper.rectangular_search(0.05)
+    )
     gains = sum(abs(twin.inner_products(row, nodes)) ** 2 for row in series)
     assert argmax(series) == pytest.approx((nodes[gains.argmax()], gains.max()), rel=1e-12)
 
 
 def test_grids_have_the_papers_sizes():
-    assert grids.rectangular(0.01).size == 30752
+    assert paper.rectangular_grid(0.01).size == 30752
     assert cafd.feval(np.exp).shape == (99, 256)
 
 

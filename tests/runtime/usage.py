@@ -62,6 +62,7 @@ ATTEMPTS = {}
 def kernels():
     modules = pkgutil.walk_packages(cafd.__path__, "cafd.")
     values = (v for found in modules for v in vars(importlib.import_module(found.name)).values())
+    values = (value.compiled if hasattr(value, "compiled") else value for value in values)
     return {value for value in values if is_jitted(value)}
 
 

@@ -1,13 +1,14 @@
 """Best rational approximation in the Hardy space H².
 
-The public interface is the names below, `cafd.examples`, `cafd.plots` and `cafd.widgets`.
+The public interface is the names below, `cafd.examples`, `cafd.kernels`, `cafd.plots` and
+`cafd.widgets`.
 """
 
 import importlib
 import sys
 from types import ModuleType
 
-from . import certificate, examples
+from . import certificate, examples, kernels
 from .calls.approximate import approximate, cgd, its, project
 from .calls.batch import approximate_many
 from .calls.bound import lower_bound
@@ -39,6 +40,7 @@ __all__ = [
     "gradient",
     "identify",
     "its",
+    "kernels",
     "load",
     "lower_bound",
     "project",

@@ -44,6 +44,9 @@ def _paper() -> None:
     cafd.feval(np.exp)
     cafd.gradient(np.exp, _POLES)
     cafd.gradient(np.exp, _POLES, recursion=True)
+    cafd.kernels.basis(_POLES, 0.5)
+    cafd.kernels.grid_argmax(cafd.kernels.remainder(_NOISE, _POLES), 4, 8)
+    cafd.kernels.cgd_step(_NOISE, _POLES, 0.5, 0.05)
 
 
 def _widgets() -> None:

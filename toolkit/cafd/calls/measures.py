@@ -5,11 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..kernels import derivatives as gradients
+from .. import checks, kernels
 from ..kernels.division import decompose
-from ..paper import grids
-from ..paper.algorithm3_feval import polar_values
+from ..paper import algorithm3_feval, gradient_by_recursion, polar_grid
 from ..signals.inputs import as_signal
 
 
@@ -50,12 +48,8 @@ def gradient(
         One complex number for each pole.
     """
     a, signal = checks.poles(poles), as_signal(f, samples)
-    if recursion and (abs(a[:, None] - a) + np.eye(a.size)).min() < 1e-5:
-        raise ValueError(
-            "the paper's recursion needs poles at least 1e-5 apart: it divides by gaps"
-        )
-    kernel = gradients.paper_gradient if recursion else gradients.gradient
-    return kernel(signal.taylor, a) * signal.scale * signal.scale
+    kernel = gradient_by_recursion if recursion else kernels.gradient
+    return sum(kernel(series, a) for series in signal.taylor) * signal.scale * signal.scale
 
 
 def remainder_series(f: Any, poles: ArrayLike, *, samples: int | None = None) -> np.ndarray:
@@ -96,7 +90,7 @@ def feval(f: Any, radii: int = 100, *, angles: int = 256, samples: int | None = 
         Shape (radii - 1, angles), after a channel axis if f has one.
     """
     signal = as_signal(f, samples)
-    circles, angles = grids.polar(radii, angles, len(signal.taylor))
-    values = polar_values(signal.taylor, circles, angles)
+    circles, angles = polar_grid(radii, angles, len(signal.taylor))
+    values = algorithm3_feval(signal.taylor, circles, angles)
     values *= signal.scale
     return values[0] if len(values) == 1 else values

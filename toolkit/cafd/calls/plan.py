@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from .. import checks
-from ..paper import grids
+from ..paper import polar_grid, rectangular_grid
 
 METHODS = ("best", "cafd-cgd", "cafd", "afd")
 
@@ -65,9 +65,9 @@ def at_degree(method: str, degree: Any, options: dict[str, Any], seed: Any = 0) 
     if chosen.get("start") is not None and chosen["start"].size != degree:
         raise ValueError(f"start has {chosen['start'].size} poles, but the degree is {degree}")
     if "gap" in chosen:
-        grids.rectangular(chosen["gap"])
+        rectangular_grid(chosen["gap"])
     if "radii" in chosen:
-        grids.polar(chosen["radii"], chosen["angles"])
+        polar_grid(chosen["radii"], chosen["angles"])
     return Plan(method, degree, chosen, checks.integer(seed, "seed", 0))
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from .. import checks
 from ..fit import Fit
 from ..history import StepLog
-from ..paper import methods as paper
+from ..paper import run_method
 from ..runtime import Progress, serial_blas
 from ..signals.inputs import Data
 from ..solver import Outcome, degrees, diagnosis
@@ -13,15 +13,6 @@ from ..solver.coefficients import settle
 from ..solver.search import best
 from .plan import Plan
 
-_ALGORITHMS = {
-    "best": best,
-    "cafd-cgd": paper.cafd_cgd,
-    "cafd": paper.cafd,
-    "afd": paper.afd,
-    "its": paper.its,
-    "cgd": paper.cgd,
-    "project": paper.project,
-}
 _WARNING = "warning: "
 _SPIKE = (
     "this form reproduces the samples, but it has a feature narrower than their spacing and "
@@ -31,7 +22,12 @@ _SPIKE = (
 
 def _at_degree(signal: Data, plan: Plan, degree: int) -> Fit:
     log = StepLog()
-    outcome = _ALGORITHMS[plan.method](signal, degree, plan.seed, log, plan.options)
+    if plan.method == "best":
+        outcome = best(signal, degree, plan.seed, log, plan.options)
+    else:
+        outcome = Outcome(
+            *run_method(plan.method, signal.taylor, degree, plan.seed, log, plan.options)
+        )
     return wrap(signal, plan.method, outcome, log)
 
 

@@ -1,83 +1,42 @@
-"""The paper's Algorithm 1: gradient steps with backtracking."""
+"""The parts of a gradient step, for `cgd_step` and for Algorithm 1 in paper.py."""
 
 import numpy as np
 
 from ..runtime.jit import jit
-from .derivatives import gradient_into
-from .division import copy, decompose_into, squared_norm
+from .division import decompose_into, squared_norm
 from .products import abs2
 
-RIM = 1.0 - 1e-12  # iterates stay within this radius
-RUNNING, STATIONARY, STALLED, FLAT = 0, 1, 2, 3
+TRIAL_RADIUS = 1.0 - 1e-12  # Within this radius, 1 - |a|^2 keeps four correct digits.
+SHORTEST_MOVE = 1e-17  # A shorter move is lost in the rounding of the poles.
 
 
 @jit
-def _reach(poles: np.ndarray, slope: np.ndarray, neighbourhood: float) -> float:
-    """Return the step at which the first pole would leave the disc or its neighbourhood."""
+def first_trial(poles: np.ndarray, slope: np.ndarray, beta: float, neighbourhood: float) -> float:
+    """Return the step at which a pole would leave the disc or its neighbourhood, rounded down.
+
+    A step that is tied to the gradient's length makes the path chaotic, so that rounding in the
+    data decides where it ends. A power of beta does not.
+    """
     step = 1e300
     for j in range(poles.size):
         speed = abs(slope[j])
         if speed > 0.0:
             outward = (poles[j].conjugate() * slope[j]).real / speed
-            to_rim = np.sqrt(outward * outward + 1.0 - abs2(poles[j])) - outward
-            step = min(step, min(to_rim, neighbourhood) / speed)
-    return step
+            to_circle = np.sqrt(outward * outward + 1.0 - abs2(poles[j])) - outward
+            step = min(step, min(to_circle, neighbourhood) / speed)
+    return beta ** np.ceil(np.log(step) / np.log(beta))
 
 
 @jit
-def descend(
-    taylor: np.ndarray,
-    poles: np.ndarray,
-    beta: float,
-    neighbourhood: float,
-    tolerance: float,
-    longest: float,
-    path: np.ndarray,
-    errors: np.ndarray,
-    trials: int,
-    step: float,
-) -> tuple[int, int, float]:
-    """Move `poles` in place for at most len(errors) steps and `trials` trial points.
+def rise(taylor: np.ndarray, trial: np.ndarray, energy: float, error: float, work: tuple) -> tuple:
+    """Return how far the energy at `trial` is above `energy`, and the squared error there.
 
-    Each step goes into `path`, with its squared error. Returns the count of steps, the status,
-    and the `step` with which a later call resumes an unfinished line search (else 0).
+    `work` gets the remainder and the coefficients. A trial too near the circle gains nothing.
     """
-    n = poles.size
-    rest, coefficients = np.empty_like(taylor), np.empty((taylor.shape[0], n), np.complex128)
-    rows = np.empty((n, n), np.complex128)
-    slope, trial = np.empty_like(poles), np.empty_like(poles)
-    error = decompose_into(taylor, poles, rest, coefficients)
-    count = 0
-    while True:
-        gradient_into(rest, coefficients, poles, rows, slope)
-        steepness = squared_norm(slope)
-        if steepness <= tolerance:
-            return count, STATIONARY, 0.0
-        if count == errors.size:
-            return count, RUNNING, 0.0
-        if step == 0.0:
-            # A step tied to the gradient's length makes the path chaotic: rounding in the data
-            # then decides where it ends. Rounded down to a power of beta, it does not.
-            step = _reach(poles, slope, neighbourhood)
-            step = min(longest, beta ** np.ceil(np.log(step) / np.log(beta)))
-        while True:
-            if step * step * steepness < 1e-34:
-                return count, FLAT if steepness <= 1e-10 * np.sqrt(error) else STALLED, 0.0
-            if trials == 0:
-                return count, RUNNING, step
-            trials -= 1
-            inside = True
-            for j in range(n):
-                trial[j] = poles[j] + step * slope[j]
-                inside &= abs2(trial[j]) < RIM * RIM
-            if inside:
-                # Compare squared errors, not energies: ||f||^2 - E stops at 1e-8.
-                lower = decompose_into(taylor, trial, rest, coefficients)
-                if error - lower >= 0.5 * step * steepness:
-                    break
-            step *= beta
-        error, step = lower, 0.0
-        copy(trial, poles)
-        copy(trial, path[count])
-        errors[count] = error
-        count += 1
+    for a in trial:
+        if not abs2(a) < TRIAL_RADIUS**2:
+            return -np.inf, np.inf
+    lower = decompose_into(taylor, trial, work[0], work[1])
+    # The energy gains what the squared error loses, but only the smaller of the two has the digits
+    # to show it: the error near a good fit, and the energy far from any peak.
+    return squared_norm(work[1].ravel()) - energy if energy < error else error - lower, lower

@@ -1,10 +1,14 @@
-"""The remainder recursion f_j -> f_{j+1}, as synthetic division of Taylor series."""
+"""The remainder recursion f_j -> f_{j+1}, as synthetic division of Taylor series.
+
+This is equation (10) of the paper, tuned. Read `kernels.remainder` first: it is the plain loop
+that `divide` is tested against.
+"""
 
 import numpy as np
 from numba import uint64
 
 from ..runtime.jit import jit, jit_sum, jitable
-from .lanes import WIDTH, fma, lane, push, splat
+from .lanes import WIDTH, fma, lane, push, zeros
 from .products import abs2, weight
 
 
@@ -13,10 +17,10 @@ def divide(series: np.ndarray, poles: np.ndarray, coefficients: np.ndarray) -> N
     """Replace one series by its remainder after all poles, and write each <f, B_k>.
 
     For one pole, y_k = c_k + a y_{k+1} and r_k = y_{k+1} - conj(a) y_k, with y_0 = f(a).
-    That chain is latency-bound, so eight poles run in SIMD lanes, each two coefficients
-    behind the lane that feeds it.
+    Each link of that chain waits for the one before, so eight poles run at once in SIMD lanes,
+    each two coefficients behind the lane that feeds it.
     """
-    size, zero = series.size, splat(0.0)
+    size, zero = series.size, zeros()
     for first in range(0, poles.size, WIDTH):
         last = min(WIDTH, poles.size - first) - 1
         a_re = a_im = minus_re = minus_im = zero
@@ -61,6 +65,8 @@ def significant(series: np.ndarray, power: np.ndarray) -> tuple[int, float]:
             power[k] += abs2(row[k])
     for k in range(power.size - 1, 0, -1):
         tail += power[k]
+        # The tail is kept once it exceeds the rounding of an FFT, or a quarter of that if this
+        # coefficient stands out from the rounding by itself.
         if tail > 4e-15**2 * total or (power[k] > 1e-32 * total and tail > 1e-30 * total):
             return k + 1, total
     return 1, total
@@ -99,8 +105,9 @@ def divide_form(form: np.ndarray, poles: np.ndarray, rows: np.ndarray) -> None:
     """Divide a Blaschke form by its own poles, last first, in O(n) for each.
 
     `form` holds coefficients in the basis of `poles` and is overwritten. Row i of `rows`, counted
-    from its end, gets the leading coefficients of P+(conj(e_a) g), where a is pole i from the end
-    and g the remainder so far. Entries past a's own index are left alone: they are zero.
+    from its end, gets the leading coefficients of the analytic part of conj(e_a) g, where a is
+    pole i from the end and g the remainder so far. Entries past a's own index are left alone:
+    they are zero. With n rows, the diagonal is the paper's f_n(a), with each pole as the last.
     """
     size, count = poles.size, rows.shape[0]
     for j in range(size - 1, size - count - 1, -1):

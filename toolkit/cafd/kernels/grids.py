@@ -8,17 +8,17 @@ from .products import abs2, weight
 
 # A later node must win by this factor, so that rounding does not choose between equal maxima.
 TIE = 1.0 + 1e-10
-_BLOCK = 64
+_BATCH = 64  # This many nodes run side by side, and stay in the fastest cache.
 
 
 @jit
 def _terms(radius: float, size: int) -> int:
-    """Count the terms before radius^k falls below 1e-18, on its way to slow subnormals."""
+    """Count the terms until radius^k is e^-41.5 = 1e-18, on its way to slow subnormals."""
     return min(size, 1 + int(-41.5 / np.log(max(radius, 1e-300))))
 
 
 @jit
-def _fold(series: np.ndarray, radius: float, row: np.ndarray) -> None:
+def fold(series: np.ndarray, radius: float, row: np.ndarray) -> None:
     """Write sqrt(1 - r^2) r^k c_k into `row`, summed modulo its length."""
     angles, terms = row.size, _terms(radius, series.size)
     flat, source = row.view(np.float64), series.view(np.float64)
@@ -36,28 +36,23 @@ def _fold(series: np.ndarray, radius: float, row: np.ndarray) -> None:
 
 
 @jit
-def feval(series: np.ndarray, radii: np.ndarray, angles: int) -> np.ndarray:
-    """Return <f, e_z> of one series at z = radii[m] exp(2 pi i j / angles)."""
-    values = np.empty((radii.size, angles), np.complex128)
-    for m in range(radii.size):
-        _fold(series, radii[m], values[m])
-    c2c(values, values, np.ones(1, np.int64), False, 1.0, 1)
-    return values
-
-
-@jit
 def polar_gains(taylor: np.ndarray, radii: np.ndarray, angles: int) -> np.ndarray:
     """Return |<f, e_z>|^2 summed over channels, circle after circle."""
     gains = np.zeros(radii.size * angles)
+    rows = np.empty((radii.size, angles), np.complex128)
+    values = rows.reshape(gains.size)
     for channel in range(taylor.shape[0]):
-        values = feval(taylor[channel], radii, angles).reshape(gains.size)
+        for m in range(radii.size):
+            fold(taylor[channel], radii[m], rows[m])
+        c2c(rows, rows, np.ones(1, np.int64), False, 1.0, 1)  # the inverse FFT of each row
         for i in range(gains.size):
             gains[i] += abs2(values[i])
     return gains
 
 
 @jit
-def _first_maximum(gains: np.ndarray) -> int:
+def first_maximum(gains: np.ndarray) -> int:
+    """Return the index of the largest gain, or of the first among equals."""
     best, bar = 0, gains[0] * TIE
     for i in range(gains.size):
         if gains[i] > bar:
@@ -72,7 +67,7 @@ def _ceilings(taylor: np.ndarray, radii: np.ndarray) -> np.ndarray:
     for channel in range(taylor.shape[0]):
         sums[:] = 0.0
         for k in range(_terms(radii[-1], taylor.shape[1]) - 1, -1, -1):
-            size = np.sqrt(abs2(taylor[channel, k])) + 1e-100
+            size = np.sqrt(abs2(taylor[channel, k])) + 1e-100  # Subnormal sums would be slow.
             for m in range(radii.size):
                 sums[m] = sums[m] * radii[m] + size
         for m in range(radii.size):
@@ -84,17 +79,17 @@ def _ceilings(taylor: np.ndarray, radii: np.ndarray) -> np.ndarray:
 def polar_argmax(taylor: np.ndarray, radii: np.ndarray, angles: int) -> tuple[complex, float]:
     """Return the polar node with the largest gain |<f, e_z>|^2, and that gain."""
     ceilings = _ceilings(taylor, radii)
-    pilot = _first_maximum(ceilings)
+    pilot = first_maximum(ceilings)
     gains = polar_gains(taylor, radii[pilot : pilot + 1], angles)
     # Circles whose ceiling is below a gain already seen cannot hold the maximum.
-    floor = gains[_first_maximum(gains)] / TIE**2
+    floor = gains[first_maximum(gains)] / TIE**2
     low, high = 0, radii.size - 1
     while low < pilot and ceilings[low] < floor:
         low += 1
     while high > pilot and ceilings[high] < floor:
         high -= 1
     gains = polar_gains(taylor, radii[low : high + 1], angles)
-    best = _first_maximum(gains)
+    best = first_maximum(gains)
     turn = 2.0 * np.pi * (best % angles) / angles
     return radii[low + best // angles] * complex(np.cos(turn), np.sin(turn)), gains[best]
 
@@ -103,19 +98,19 @@ def polar_argmax(taylor: np.ndarray, radii: np.ndarray, angles: int) -> tuple[co
 def direct_gains(taylor: np.ndarray, nodes: np.ndarray) -> np.ndarray:
     """Return |<f, e_z>|^2 summed over channels, by Horner's rule at each node.
 
-    Nodes run side by side in blocks. Sorted by modulus, the inner ones need few terms.
+    Nodes run side by side in batches. Sorted by modulus, the inner ones need few terms.
     """
     gains = np.zeros(nodes.size)
-    work = np.empty(4 * _BLOCK)  # x, y, and the two parts of f(x + iy)
-    for start in range(0, nodes.size, _BLOCK):
-        count, radius = min(_BLOCK, nodes.size - start), 0.0
+    work = np.empty(4 * _BATCH)  # x, y, and the two parts of f(x + iy)
+    for start in range(0, nodes.size, _BATCH):
+        count, radius = min(_BATCH, nodes.size - start), 0.0
         for i in range(count):
             z = nodes[start + i]
-            work[i], work[_BLOCK + i] = z.real, z.imag
+            work[i], work[_BATCH + i] = z.real, z.imag
             radius = max(radius, abs2(z))
-        x, y, re, im = work[:count], work[_BLOCK:], work[2 * _BLOCK :], work[3 * _BLOCK :]
+        x, y, re, im = work[:count], work[_BATCH:], work[2 * _BATCH :], work[3 * _BATCH :]
         for channel in range(taylor.shape[0]):
-            re[:] = 0.0  # im too
+            re[:] = 0.0  # This view reaches to the end, so it clears im too.
             for k in range(_terms(np.sqrt(radius), taylor.shape[1]) - 1, -1, -1):
                 c = taylor[channel, k]
                 for i in range(count):
@@ -132,17 +127,20 @@ def direct_gains(taylor: np.ndarray, nodes: np.ndarray) -> np.ndarray:
 def direct_argmax(taylor: np.ndarray, nodes: np.ndarray) -> tuple[complex, float]:
     """Return the node with the largest gain, and that gain."""
     gains = direct_gains(taylor, nodes)
-    best = _first_maximum(gains)
+    best = first_maximum(gains)
     return nodes[best], gains[best]
 
 
 @jit
 def sort_by_gain(taylor: np.ndarray, poles: np.ndarray) -> None:
-    """Reorder `poles` in place, so that each takes the most energy it can, to within 1 %."""
+    """Reorder `poles` in place, so that each takes the most energy it can, to within 1 %.
+
+    The margin keeps rounding from choosing between poles that take nearly the same.
+    """
     rest, coefficient = taylor.copy(), np.empty(1, np.complex128)
     for k in range(poles.size - 1):
         gains = direct_gains(rest, poles[k:])
-        bar, j = 0.99 * gains[_first_maximum(gains)], k
+        bar, j = 0.99 * gains[first_maximum(gains)], k
         while gains[j - k] < bar:
             j += 1
         poles[k], poles[j] = poles[j], poles[k]

@@ -36,15 +36,10 @@ def _intrinsic(twin: Callable) -> Callable[[Callable], Any]:
     return lambda definition: twin if INTERPRETED else extending.intrinsic(definition)
 
 
-@_intrinsic(lambda value: np.full(WIDTH, value))
-def splat(typing: Any, value: Any) -> Any:
-    """Return `value` in every lane."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        first = builder.insert_element(ir.Constant(_VECTOR, None), args[0], _INDEX(0))
-        return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_INDEX, WIDTH), None))
-
-    return _LANES(types.float64), emit
+@_intrinsic(lambda: np.zeros(WIDTH))
+def zeros(typing: Any) -> Any:
+    """Return 0 in every lane."""
+    return _LANES(), lambda context, builder, signature, args: ir.Constant(_VECTOR, None)
 
 
 @_intrinsic(lambda lanes, value: np.concatenate(([value], lanes[:-1])))
@@ -62,10 +57,8 @@ def push(typing: Any, lanes: Any, value: Any) -> Any:
 @_intrinsic(lambda lanes, index: lanes[index])
 def lane(typing: Any, lanes: Any, index: Any) -> Any:
     """Return the float in one lane."""
-    return (
-        types.float64(_LANES, types.int64),
-        lambda context, builder, signature, args: builder.extract_element(*args),
-    )
+    signature = types.float64(_LANES, types.int64)
+    return signature, lambda context, builder, signature, args: builder.extract_element(*args)
 
 
 @_intrinsic(lambda x, y, z: x * y + z)

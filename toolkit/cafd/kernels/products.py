@@ -1,10 +1,10 @@
-"""Takenaka-Malmquist basis products, and Blaschke forms built on them."""
+"""Takenaka-Malmquist basis products (equation (2) of the paper), and Blaschke forms on them."""
 
 import numpy as np
 
 from ..runtime.jit import jit, jitable
 
-_BLOCK = 512  # points at a time, so that the running product stays in cache
+_BLOCK = 512  # With this many points at a time, the running product stays in cache.
 
 
 @jit
@@ -75,7 +75,7 @@ def expand(poles: np.ndarray, count: int) -> np.ndarray:
         a, s, before = poles[k], weight(poles[k]), 0j
         for i in range(count):
             term = product[i] + a.conjugate() * before
-            if abs(term.real) + abs(term.imag) < 1e-200:  # short of the slow subnormals
+            if abs(term.real) + abs(term.imag) < 1e-200:  # Subnormal numbers would be slow.
                 term = 0j
             rows[k, i], product[i], before = s * term, before - a * term, term
     return rows

@@ -1,6 +1,7 @@
 """The decorators that compile kernels, and what takes their place under NUMBA_DISABLE_JIT."""
 
 import functools
+import inspect
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 import rocket_fft
 from numba.extending import register_jitable
 
+from .. import checks
 from .cache import KernelCache, Store
 
 INTERPRETED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
@@ -58,6 +60,28 @@ jit_sum = _compiler("contract", "reassoc")
 # This one is for wrappers that return a tuple of arrays. They are compiled inside kernels but are
 # plain Python outside, because Numba turns an interrupt into a SystemError while it builds a tuple.
 jitable: Any = register_jitable
+
+
+def _convert(value: Any, name: str, kind: type) -> Any:
+    if kind is int:
+        return checks.integer(value, name, high=checks.MAX_NODES + 1)
+    if kind is float:
+        return checks.real(value, name)
+    return checks.vector(value, name) if np.size(value) else np.zeros(0, complex)
+
+
+def public(function: Callable) -> Any:
+    """Compile a kernel for users. Python's arguments take the annotated types: one compilation."""
+    compiled, signature = jit(function), inspect.signature(function)
+
+    @functools.wraps(function)
+    def kernel(*args: Any, **named: Any) -> Any:
+        given = signature.bind(*args, **named).arguments.items()
+        return compiled(*(_convert(v, name, function.__annotations__[name]) for name, v in given))
+
+    # Numba asks an object for this type, so compiled callers go straight to the compiled kernel.
+    vars(kernel).update(compiled=compiled, _numba_type_=getattr(compiled, "_numba_type_", None))
+    return kernel
 
 
 def _c2c(

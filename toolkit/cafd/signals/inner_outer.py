@@ -12,7 +12,7 @@ from scipy.fft import fft, ifft
 
 from ..kernels.division import decompose
 from ..kernels.grids import direct_gains
-from ..paper.algorithm3_feval import polar_argmax
+from ..paper import polar_search
 from ..runtime import tick
 
 ROUNDING = 1e-11  # of the norm of f
@@ -100,7 +100,7 @@ def _best_pole(series: np.ndarray, count: int) -> complex:
     """Maximise |<f, e_a>| on a polar grid that crowds to the rim, then on shrinking squares."""
     taylor, rim = series[None], np.exp(-1 / count)
     radii = 1 - np.geomspace(1, max(1 - rim, 0.25 / series.size), 48)
-    pole = polar_argmax(radii, 1 << (4 * series.size + 63).bit_length())(taylor)[0]
+    pole = polar_search(radii, 1 << (4 * series.size + 63).bit_length())(taylor)[0]
     square = np.array([0, 1, 1 + 1j, 1j, -1 + 1j, -1, -1 - 1j, -1j, 1 - 1j])
     step = (1 - abs(pole)) / 4
     for _ in range(100):

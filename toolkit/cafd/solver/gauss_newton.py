@@ -7,7 +7,6 @@ factorisation with that basis gives the error and, for all channels, its Jacobia
 
 import numpy as np
 
-from ..kernels.descent import RUNNING, STALLED, STATIONARY
 from ..kernels.division import copy, divide_form
 from ..kernels.products import abs2, basis_rows, reciprocal
 from ..runtime.jit import jit
@@ -22,7 +21,7 @@ from .least_squares import (
     spikes,
     variables,
 )
-from .newton import EXACT
+from .newton import EXACT, RUNNING, STALLED, STATIONARY
 
 
 @jit

@@ -5,12 +5,11 @@ import functools
 import numpy as np
 from numba import uint64
 
-from ..kernels.descent import RUNNING
 from ..kernels.division import copy, decompose, removal_costs
 from ..kernels.grids import TIE, polar_gains
 from ..kernels.products import abs2
 from ..runtime.jit import jit
-from .newton import polish
+from .newton import RUNNING, polish
 
 _NEAR = 0.25  # the pseudo-hyperbolic distance within which a pole is back where it was
 _SHARE = 0.15  # lower peaks than this share of the highest are not drawn

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from ..kernels.descent import RIM, RUNNING, STALLED, STATIONARY
 from ..kernels.division import copy, decompose_into
 from ..kernels.products import abs2, weight
 from ..runtime.jit import jit
 from .denominator import move, pair_up
 from .hessian import assemble, dot, linearise, solve, workspace
 
+RIM = 1.0 - 1e-12  # iterates stay within this radius
+RUNNING, STATIONARY, STALLED = 0, 1, 2
 EXACT = 2e-15**2  # a squared error that is all rounding
 
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from ..history import StepLog
-from ..kernels.descent import RUNNING, STATIONARY
 from ..runtime import SLICE, checkpoint, in_worker, tick, workers
+from .newton import RUNNING, STATIONARY
 
 ROUNDING = 1e-13  # no search below this error: it would only fit the rounding of the samples
 

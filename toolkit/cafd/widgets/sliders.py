@@ -9,7 +9,7 @@ from .. import checks
 from ..fit import Fit
 from ..form import BlaschkeForm
 from ..kernels.grids import direct_gains, polar_argmax
-from ..paper import grids
+from ..paper import polar_grid
 from ..signals.inputs import as_signal
 from ..signals.sampling import circle
 from . import panels, terrain
@@ -199,7 +199,7 @@ class GridSlider(Widget):
         return f"GridSlider(radii={self.radii}, angles={self.angles})"
 
     def _draw(self) -> Part:
-        radii, angles = grids.polar(self.radii, self.angles)
+        radii, angles = polar_grid(self.radii, self.angles)
         gains = terrain.gains(self._taylor, radii, angles)
         node, gain = polar_argmax(self._taylor, radii, angles)
         if gain > self._summit[1]:  # a nearly equal peak was the higher one after all

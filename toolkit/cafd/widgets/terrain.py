@@ -5,9 +5,9 @@ import numpy as np
 from ..history import History
 from ..kernels.division import decompose
 from ..kernels.grids import direct_argmax, polar_argmax, polar_gains
-from ..paper import grids
+from ..paper import polar_grid
 
-RADII, ANGLES = grids.polar(100, 256)  # the paper's grid
+RADII, ANGLES = polar_grid(100, 256)  # the paper's grid
 MOST_WAYPOINTS = 300
 
 
@@ -24,7 +24,7 @@ def gains(taylor: np.ndarray, radii: np.ndarray = RADII, angles: int = ANGLES) -
 def summit(taylor: np.ndarray, start: complex | None = None) -> tuple[complex, float]:
     """Return the highest point of a landscape (or the peak above `start`), and its gain."""
     if start is None:
-        start = polar_argmax(taylor, *grids.polar(400, 1024))[0]
+        start = polar_argmax(taylor, *polar_grid(400, 1024))[0]
     patch = (np.arange(-3, 4)[:, None] + 1j * np.arange(-3, 4)).ravel()
     patch = patch[abs(patch).argsort(kind="stable")]  # the centre first, so that it wins ties
     best, gain = start, 0.0

@@ -1,1 +1,0 @@
-"""Qian and Wang's algorithms, to be read beside their paper."""
