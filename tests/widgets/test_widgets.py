@@ -14,6 +14,7 @@ import pytest
 import pywt
 from IPython.core.formatters import DisplayFormatter
 from ipywidgets.widgets.widget import _remove_buffers
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
@@ -128,7 +129,7 @@ def test_a_long_signal_is_thinned_and_keeps_its_spikes():
 def test_a_pole_dragged_past_the_rim_is_held_inside():
     explorer = PoleExplorer(F, 2)
     ask(explorer, "move", index=1, x=-30, y=40)
-    assert explorer.poles[1] == pytest.approx(panels.RIM * (-0.6 + 0.8j))
+    assert explorer.poles[1] == pytest.approx(0.999 * (-0.6 + 0.8j))
     assert explorer.selected == 1
 
 
@@ -230,7 +231,7 @@ def test_a_magnified_landscape_is_exact_beyond_the_polar_grid():
     exact = 1 - abs((z - a) / (1 - np.conj(a) * z)) ** 2
     assert_allclose(levels(explorer), exact, atol=0.002)
     ask(explorer, "move", index=0, x=0, y=2)
-    assert panels.RIM < abs(explorer.poles[0]) < 1
+    assert 0.999 < abs(explorer.poles[0]) < 1
     assert levels(explorer.zoom()).shape == (99, 256)
 
 
@@ -451,6 +452,14 @@ def test_a_still_is_of_its_own_function_whatever_the_style():
     first = still(PoleExplorer(F, 3))
     with plt.style.context("dark_background"):
         assert still(PoleExplorer(F, 3)) == first != still(PoleExplorer(np.exp, 3))
+
+
+def test_a_still_shows_the_phases_of_a_loaded_fit_as_they_are_written():
+    lines = [panels.Line([0, 1], [0, 1], 0, name) for name in ("_x", "", r"$\nonsense$")]
+    ax = Figure().subplots()
+    cafd.widgets.still._draw_chart(ax, panels.chart(lines, "step", "error"))
+    ax.figure.draw_without_rendering()
+    assert [text.get_text() for text in ax.get_legend().texts] == ["_x", r"$\nonsense$"]
 
 
 def test_only_a_jupyter_session_gets_the_still_as_a_second_output(monkeypatch):

@@ -1,6 +1,21 @@
 """The functions and forms of Qian and Wang's Section 5, and random forms.
 
 `PAPER` maps "5.1a" .. "5.1c", "5.2a" .. "5.2c" and "5.3" .. "5.6" to an `Example`.
+
+References
+----------
+T. Qian and J. Wang (2018), An Enhancement Algorithm for Cyclic Adaptive Fourier Decomposition.
+
+Examples
+--------
+Example 5.3 is a form of degree 5, so a fit of that degree recovers its poles.
+
+>>> import cafd
+>>> f, degree, label = cafd.examples.PAPER["5.3"]
+>>> label
+'5-Blaschke form'
+>>> print(cafd.tuple_distance(cafd.approximate(f, degree).poles, f.poles) < 1e-8)
+True
 """
 
 from collections.abc import Callable
@@ -16,7 +31,24 @@ __all__ = ["PAPER", "Example", "random_form"]
 
 
 class Example(NamedTuple):
-    """A function (a `BlaschkeForm` from 5.3 on), the degree it is fitted at, and its name."""
+    """One of the paper's test problems, as found in `cafd.examples.PAPER`.
+
+    Attributes
+    ----------
+    f : callable
+        The function of z. From 5.3 on it is a `BlaschkeForm`, whose poles are known.
+    degree : int
+        The degree at which the paper fits it.
+    label : str
+        Its formula or its name, for a table or a title.
+
+    Examples
+    --------
+    >>> import cafd
+    >>> example = cafd.examples.PAPER["5.1a"]
+    >>> example.label, example.degree, example.f(0)
+    ('1/(2+z⁴)', 6, 0.5)
+    """
 
     f: Callable[..., Any]
     degree: int
@@ -76,9 +108,18 @@ def random_form(degree: int, seed: int = 0, *, radius: float = 0.9) -> BlaschkeF
     Returns
     -------
     BlaschkeForm
+        The form, which can be called like any function of z.
+
+    Examples
+    --------
+    >>> import cafd
+    >>> form = cafd.examples.random_form(4, seed=1, radius=0.5)
+    >>> print(form.poles.size, abs(form.poles).max() < 0.5)
+    4 True
     """
     degree = checks.integer(degree, "degree", high=checks.MAX_DEGREE)
     radius = checks.real(radius, "radius", below=1)
     rng = np.random.default_rng(checks.integer(seed, "seed", 0))
+    # The square root makes equal areas of the disc equally likely.
     poles = radius * np.sqrt(rng.random(degree)) * np.exp(2j * np.pi * rng.random(degree))
     return BlaschkeForm(poles, rng.standard_normal((degree, 2)) @ [1, 1j])

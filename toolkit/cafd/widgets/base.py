@@ -59,10 +59,11 @@ class Widget(anywidget.AnyWidget):
         self._limits = {name: limits[1:] for name, limits in settings.items()}
         # JupyterLab may deliver requests on another thread while a cell runs.
         self._lock = threading.RLock()
+        # Each view has one request in flight, so only the latest ids can come again.
         self._seen: deque[str] = deque(maxlen=64)
         self._count = itertools.count()
-        self._answering = False
-        self._note: Part = {}
+        self._answering = False  # A request may change several things, but is drawn only once.
+        self._note: Part = {}  # This is the message under the controls.
         self._view = View()
         super().__init__(**{name: limits[0] for name, limits in settings.items()})
         self.observe(self._on_setting, list(settings))
@@ -83,6 +84,12 @@ class Widget(anywidget.AnyWidget):
         -------
         Widget
             This widget, so that the call can end a cell.
+
+        Examples
+        --------
+        >>> import cafd
+        >>> cafd.widgets.PowerSlider().zoom(0.8, 16)
+        PowerSlider(k=2)
         """
         point, factor = checks.numeric(centre, "centre"), checks.real(factor, "factor")
         if point.ndim or abs(point) > 1 + 1e-12:
@@ -95,7 +102,7 @@ class Widget(anywidget.AnyWidget):
 
     def _repr_mimebundle_(self, **kwargs: Any) -> Any:
         """Offer a still picture too, for whatever cannot show the live widget."""
-        if (bundle := super()._repr_mimebundle_(**kwargs)) is None:  # closed
+        if (bundle := super()._repr_mimebundle_(**kwargs)) is None:  # The widget is closed.
             return None
         picture = base64.b64encode(still.png(self._scene)).decode()
         return bundle[0] | {"image/png": picture}, bundle[1] | {"image/png": still.SIZE}
@@ -104,7 +111,7 @@ class Widget(anywidget.AnyWidget):
         # JupyterLab trusts what it ran and saved, and on reopening it shows an error in place of
         # the whole bundle. So there the still is an output of its own, which view.css hides.
         if "JPY_SESSION_NAME" not in os.environ or not (bundle := self._repr_mimebundle_()):
-            raise NotImplementedError  # IPython then uses the bundle as it is
+            raise NotImplementedError  # IPython then uses the bundle as it is.
         data, metadata = bundle
         picture = {"image/png": data.pop("image/png")}
         display(data, picture, metadata=metadata, raw=True)
@@ -122,14 +129,14 @@ class Widget(anywidget.AnyWidget):
     def _refresh(self) -> None:
         with self._lock:
             if not self._answering:
-                self._scene = self._draw() | {"note": self._note, "view": self._view.described()}
+                self._scene = self._draw() | {"note": self._note, "view": self._view.describe()}
 
     def _receive(self, _widget: Any, request: Part, _buffers: Any) -> None:
         arguments = dict(request)
         key, action = arguments.pop("id"), arguments.pop("action")
         with self._lock, self.hold_sync():
             try:
-                if key not in self._seen:  # a view repeats a request that has had no answer
+                if key not in self._seen:  # A view repeats a request that has had no answer.
                     self._seen.append(key)
                     self._perform(action, arguments)
             finally:
@@ -152,18 +159,14 @@ class Widget(anywidget.AnyWidget):
     def _do_zoom(self, x: float, y: float, factor: float) -> None:
         self.zoom(complex(x, y), factor)
 
-    def _slider(self, name: str, label: str) -> Part:
+    def _control(self, kind: str, name: str, label: str, **details: Any) -> Part:
+        """Describe the "slider" or the "menu" of a `Setting`. A menu needs its `options`."""
         low, high = self._limits[name]
-        return {
-            "kind": "slider", "name": name, "label": label,
-            "value": getattr(self, name), "min": low, "max": high,
-        }  # fmt: skip
-
-    def _menu(self, name: str, label: str, options: list[str]) -> Part:
-        value = getattr(self, name)
-        return {"kind": "menu", "name": name, "label": label, "value": value, "options": options}
+        state = {"value": getattr(self, name), "min": low, "max": high}
+        return {"kind": kind, "name": name, "label": label, **state, **details}
 
     def _channel_menu(self, names: tuple[str, ...]) -> list[Part]:
+        """Describe the menu of channels, if there are several."""
         count = self._limits["channel"][1] + 1
         options = list(names) or [str(k) for k in range(count)]
-        return [self._menu("channel", "Channel", options)] if count > 1 else []
+        return [self._control("menu", "channel", "Channel", options=options)] if count > 1 else []

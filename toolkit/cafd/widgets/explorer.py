@@ -16,37 +16,46 @@ from ..fit import Fit
 from ..kernels.division import decompose
 from ..kernels.grids import polar_argmax
 from ..signals.inputs import as_signal
-from . import panels, terrain
+from . import panels
 from .base import Setting, Widget
 from .panels import Part
 
-_CGD_WORK = 2e9  # coefficients x poles x steps for one press, so that a long signal answers soon
-_UNDO_VALUES = 2**25  # the most samples that the fits kept for Undo hold between them
+# One press of CGD does about this much work, in coefficients times poles times steps, so that a
+# long signal answers soon. The rest of a step costs about as much as _STEP_OVERHEAD more poles.
+_CGD_WORK, _STEP_OVERHEAD = 2e9, 8
+# Undo keeps this many fits, or fewer if they would hold more than _UNDO_SAMPLES between them.
+_UNDO_DEPTH, _UNDO_SAMPLES = 200, 2**25
+# Each button has a label and a tip. A press runs the method `_do_<name>`.
+_BUTTONS = {
+    "snap": ("Snap", "Move this pole to the best node of the grid, if it is better"),
+    "add": ("Add", "Add a pole at the best node"),
+    "remove": ("Remove", "Remove this pole"),
+    "cgd": ("CGD", "Run complex gradient descent from these poles"),
+    "best": ("Best", "Jump to the best fit found at this degree"),
+    "undo": ("Undo", "Take back the last change of the poles"),
+    "reset": ("Reset", "Go back to the first poles"),
+}
 
 
 def _spiral(count: int) -> np.ndarray:
     """Spread poles over the disc with no symmetry, which gradient steps could never break."""
-    k = np.arange(count)
+    k = np.arange(count)  # Each pole is a golden angle further round, as in a sunflower.
     return 0.7 * np.sqrt((k + 0.5) / count) * np.exp(1j * (0.5 + k * np.pi * (3 - np.sqrt(5))))
 
 
-def _best_node(rest: np.ndarray) -> complex:
-    return polar_argmax(rest, terrain.RADII, terrain.ANGLES)[0]
-
-
-def _parse(text: str) -> complex:
+def _parse_pole(text: str) -> complex:
+    """Read a typed point of the disc, in the notation of Python or of mathematics."""
     cleaned = text.lower().replace("−", "-").replace("i", "j").replace("*j", "j")
     try:
         # Blanks may surround a sign, but "0.1 2" is not 0.12.
         a = complex(re.sub(r"\s*([-+j])\s*", r"\1", cleaned))
     except ValueError:
         a = complex("nan")
+    quoted = text[:40]
     if not cmath.isfinite(a):
-        raise ValueError(f"{text[:40]!r} is not a complex number; type one like 0.3 - 0.4i")
+        raise ValueError(f"{quoted!r} is not a complex number; type one like 0.3 - 0.4i")
     if math.hypot(a.real, a.imag) >= 1:
-        raise ValueError(
-            f"{text[:40].strip()} is on or outside the unit circle; a pole needs |a| < 1"
-        )
+        raise ValueError(f"{quoted.strip()} is on or outside the unit circle; a pole needs |a| < 1")
     return a
 
 
@@ -70,6 +79,18 @@ class PoleExplorer(Widget):
         The index in `poles` of the pole whose landscape is drawn.
     channel : int
         The channel that is drawn. The error and the landscape are those of all channels.
+
+    Examples
+    --------
+    As the last value of a notebook cell, the explorer is drawn. Python can move its poles too.
+
+    >>> import cafd
+    >>> explorer = cafd.widgets.PoleExplorer(lambda z: 1 / (1 - z / 2), poles=[0])
+    >>> print(f"{explorer.fit.error:.3f}")
+    0.500
+    >>> explorer.poles = [0.5]
+    >>> print(f"{explorer.fit.error:.3f}")
+    0.000
     """
 
     selected = Setting()
@@ -91,13 +112,12 @@ class PoleExplorer(Widget):
         if degree not in (None, start.size):
             raise ValueError(f"poles has {start.size} points, but the degree is {degree}")
         self._first = self._fit = project(self._signal, start)
-        depth = min(200, _UNDO_VALUES // self._signal.samples.size)
+        depth = min(_UNDO_DEPTH, _UNDO_SAMPLES // self._fit.samples.size)
         self._past: deque[tuple[Fit, int]] = deque(maxlen=depth)
         self._gesture: str | None = None
         self._landscape: tuple[bytes | None, Part] = (None, {})
-        super().__init__(
-            selected=(0, 0, start.size - 1), channel=(0, 0, len(self._signal.samples) - 1)
-        )
+        channels = math.prod(self._fit.samples.shape[:-1])
+        super().__init__(selected=(0, 0, start.size - 1), channel=(0, 0, channels - 1))
 
     @property
     def fit(self) -> Fit:
@@ -126,6 +146,7 @@ class PoleExplorer(Widget):
             self._limits["selected"] = (0, fit.degree - 1)
             self.selected = min(self.selected, fit.degree - 1)
             self._refresh()
+        # These two are not traits, but users can observe them as if they were.
         for name, before, after in (("poles", old.poles, fit.poles), ("fit", old, fit)):
             change = {"name": name, "old": before, "new": after, "owner": self, "type": "change"}
             self.notify_change(traitlets.Bunch(change))
@@ -148,7 +169,13 @@ class PoleExplorer(Widget):
             text = f"{button} moved nothing: {found} gives the error {fit.error:.4g}, no lower."
             self._note = {"text": text}
 
+    def _best_node(self, held: np.ndarray) -> complex:
+        """Return the node of the grid at which a further pole would capture the most energy."""
+        remainder = decompose(self._signal.taylor, held.copy())[0]
+        return polar_argmax(remainder, panels.RADII, panels.ANGLES)[0]
+
     def _with_pole(self, index: int, a: complex) -> Fit:
+        """Select a pole, and return the fit with that pole moved to a."""
         self.selected = index
         poles = self.poles.copy()
         poles[index] = a
@@ -158,17 +185,14 @@ class PoleExplorer(Widget):
         self.selected = index
 
     def _do_move(self, index: int, x: float, y: float, gesture: str | None = None) -> None:
-        self._show(self._with_pole(index, self._view.held_inside(x, y)), gesture)
+        self._show(self._with_pole(index, self._view.dragged_to(x, y)), gesture)
 
     def _do_type(self, index: int, text: str) -> None:
-        self._note = {"typed": text}  # if it is refused, the text stays in its field to be mended
-        self._show(self._with_pole(index, _parse(text)))
+        self._note = {"typed": text}  # A refused text stays in its field, to be mended.
+        self._show(self._with_pole(index, _parse_pole(text)))
 
     def _do_add(self, x: float | None = None, y: float = 0.0) -> None:
-        if x is None:
-            a = _best_node(decompose(self._signal.taylor, self.poles.copy())[0])
-        else:
-            a = self._view.held_inside(x, y)
+        a = self._best_node(self.poles) if x is None else self._view.dragged_to(x, y)
         self._report("Add", project(self._signal, np.append(self.poles, a)))
         self.selected = self._fit.degree - 1
 
@@ -178,11 +202,11 @@ class PoleExplorer(Widget):
         self._report("Remove", project(self._signal, np.delete(self.poles, self.selected)))
 
     def _do_snap(self) -> None:
-        node = _best_node(terrain.without(self._signal.taylor, self.poles, self.selected))
+        node = self._best_node(np.delete(self.poles, self.selected))
         self._improve("Snap", "the grid's best node", self._with_pole(self.selected, node))
 
     def _do_cgd(self) -> None:
-        cost = self._signal.taylor.size * (self._fit.degree + 8)
+        cost = self._signal.taylor.size * (self._fit.degree + _STEP_OVERHEAD)
         steps = int(np.clip(_CGD_WORK / cost, 10, 10000))
         fit = cgd(self._signal, self.poles, max_steps=steps, progress=False)
         taken = len(fit.history) - 1
@@ -212,39 +236,33 @@ class PoleExplorer(Widget):
         if others != self._landscape[0]:
             background = panels.pole_landscape(self._signal.taylor, fit.poles, index, self._view)
             self._landscape = others, background
-        steps = fit.history.poles
-        trails = (
-            np.vstack([steps[terrain.waypoints(steps)], fit.poles]).T if fit.method == "cgd" else ()
-        )
-        buttons = [
-            ("snap", "Snap", "Move this pole to the best node of the grid, if it is better", True),
-            ("add", "Add", "Add a pole at the best node", fit.degree < self._signal.max_degree),
-            ("remove", "Remove", "Remove this pole", fit.degree > 1),
-            ("cgd", "CGD", "Run complex gradient descent from these poles", True),
-            ("best", "Best", "Jump to the best fit found at this degree", True),
-            ("undo", "Undo", "Take back the last change of the poles", bool(self._past)),
-            ("reset", "Reset", "Go back to the first poles", True),
-        ]
+        steps, trails = fit.history.poles, np.empty(0)
+        if fit.method == "cgd":
+            trails = np.vstack([steps[panels.trail_steps(steps)], fit.poles]).T
+        disc = panels.disc_panel(self._landscape[1], fit.poles, index, movable=True, trails=trails)
         return {
             "status": f"Degree {fit.degree}, relative error {fit.error:.4g}",
             "hint": "Drag a pole, or move it with the arrow keys. Double-click to add one.",
-            "disc": panels.disc(self._landscape[1], fit.poles, index, movable=True, trails=trails)
-            | {"growable": True},
+            "disc": disc | {"growable": True},
             "charts": panels.fit_charts(fit, self.channel),
-            "controls": [
-                self._menu("selected", "Pole", [str(k + 1) for k in range(fit.degree)]),
-                {
-                    "kind": "field",
-                    "name": "type",
-                    "label": "at",
-                    "index": index,
-                    "value": self._note.get("typed", panels.written(fit.poles[index], 6)),
-                    "invalid": "typed" in self._note,
-                },
-                *(
-                    {"kind": "button", "name": name, "label": label, "tip": tip, "enabled": enabled}
-                    for name, label, tip, enabled in buttons
-                ),
-                *self._channel_menu(fit.names),
-            ],
+            "controls": self._controls(),
         }
+
+    def _controls(self) -> list[Part]:
+        """Describe the menu of poles, the field for typing the selected one, and the buttons."""
+        fit, index = self._fit, self.selected
+        numbers = [str(k + 1) for k in range(fit.degree)]
+        text = self._note.get("typed", panels.written(fit.poles[index], 6))
+        field = {"index": index, "value": text, "invalid": "typed" in self._note}
+        enabled = dict.fromkeys(_BUTTONS, True) | {"remove": fit.degree > 1}
+        enabled |= {"add": fit.degree < self._signal.max_degree, "undo": bool(self._past)}
+        buttons = (
+            {"kind": "button", "name": name, "label": label, "tip": tip, "enabled": enabled[name]}
+            for name, (label, tip) in _BUTTONS.items()
+        )
+        return [
+            self._control("menu", "selected", "Pole", options=numbers),
+            {"kind": "field", "name": "type", "label": "at", **field},
+            *buttons,
+            *self._channel_menu(fit.names),
+        ]

@@ -1,4 +1,8 @@
-"""The panels of a scene, as the plain data that canvas.js draws."""
+"""The panels of a scene, as the plain data that canvas.js and still.py draw.
+
+A scene has some charts and one disc. The disc's background is a landscape: a height at each point,
+most often the gain |<f, e_a>|², which is the energy that a pole at a would capture.
+"""
 
 import math
 import zlib
@@ -8,16 +12,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..fit import Fit
-from ..kernels.grids import direct_gains
-from . import terrain
+from ..kernels.division import decompose
+from ..kernels.grids import direct_gains, polar_gains
+from ..paper import polar_grid
+from ..signals.sampling import circle
 
-Part = dict[str, Any]
+Part = dict[str, Any]  # A scene, and each part of one, is plain data that can go to the browser.
 
-BUCKETS = 600  # about one for each pixel across a chart
-RIM = 0.999  # the farthest that a pole can be dragged, until the view is magnified
+RADII, ANGLES = polar_grid(100, 256)  # Landscapes are drawn on the paper's polar grid.
+INK = -1  # This colour is that of the theme's text; 0, 1, ... are the colours of the style.
 MOST_ZOOM = 1024
-PATCH = 129  # the most nodes across a magnified landscape
-INK = -1  # the theme's text colour; 0, 1, ... are the colours of the style
+DRAG_MARGIN = 1e-3  # A dragged pole stays this far inside the circle, which is under a pixel.
+_BUCKETS = 600  # A chart is about this many pixels wide, so it cannot show more detail.
+_MOST_TRAIL_STEPS = 300  # A pole's path looks smooth with this many points.
+# A magnified landscape has this many nodes across: fewer for a long series, so that the terms
+# summed at all nodes stay within _ZOOM_WORK and the answer comes soon.
+_FEWEST_ACROSS, _MOST_ACROSS, _ZOOM_WORK = 17, 129, 2e8
+_TINY = 1e-305  # A range of values below this cannot be divided into ticks.
 
 
 class Line(NamedTuple):
@@ -36,25 +47,20 @@ class View(NamedTuple):
     centre: complex = 0j
     factor: float = 1.0
 
-    def described(self) -> Part:
+    @property
+    def drag_limit(self) -> float:
+        """The largest |a| that a pole can be dragged to. It grows as the view is magnified."""
+        return 1 - DRAG_MARGIN / self.factor
+
+    def describe(self) -> Part:
         """Return the view as plain data."""
         x, y = self.centre.real, self.centre.imag
-        return {"x": x, "y": y, "factor": self.factor, "most": MOST_ZOOM, "rim": self.rim}
+        return {"x": x, "y": y, "factor": self.factor, "most": MOST_ZOOM, "rim": self.drag_limit}
 
-    @property
-    def rim(self) -> float:
-        """The farthest from 0 that a pole can be dragged."""
-        return 1 - (1 - RIM) / self.factor
-
-    def held_inside(self, x: float, y: float) -> complex:
-        """Return the point that a pole dragged to (x, y) goes to."""
+    def dragged_to(self, x: float, y: float) -> complex:
+        """Return the point that a pole goes to when it is dragged to (x, y)."""
         a = complex(x, y)
-        return a if abs(a) <= self.rim else a * (self.rim / abs(a))
-
-    def holds(self, points: np.ndarray) -> np.ndarray:
-        """Say which points are on show."""
-        offsets = (points - self.centre) * self.factor
-        return (abs(offsets.real) <= 1) & (abs(offsets.imag) <= 1)
+        return a if abs(a) <= self.drag_limit else a * (self.drag_limit / abs(a))
 
 
 def written(a: complex, digits: int = 4) -> str:
@@ -68,34 +74,35 @@ def _packed(points: Any) -> bytes:
     return np.asarray(points, "<c8").tobytes()
 
 
-def thinned(y: np.ndarray) -> np.ndarray:
+def _thinned(y: np.ndarray) -> np.ndarray:
     """Return the indices to draw: the extremes of each bucket, so that no spike is lost."""
-    if y.size <= 2 * BUCKETS:
+    if y.size <= 2 * _BUCKETS:
         return np.arange(y.size)
-    width = -(-y.size // BUCKETS)
+    width = -(-y.size // _BUCKETS)
     rows = np.pad(y, (0, -y.size % width), "edge").reshape(-1, width)
     starts = np.arange(0, y.size, width)
     return np.unique(np.r_[0, starts + rows.argmin(1), starts + rows.argmax(1), y.size - 1])
 
 
-def _ticks(low: float, high: float, most: int, whole: bool = False) -> list[tuple[float, str]]:
-    """Return round values, each as its place from 0 to 1 and its label."""
+def _ticks(low: float, high: float, most: int, whole: bool, powers: bool) -> list[tuple]:
+    """Return round values, each as its place from 0 to 1 and its label.
+
+    With `whole` they are integers. With `powers` they are labelled as exponents of 10.
+    """
     rough = max((high - low) / most, whole)
     unit = 10.0 ** math.floor(math.log10(rough))
     step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor >= rough)
     digits = max(5, 2 + math.ceil(math.log10(max(abs(low), abs(high)) / step)))
     values = (k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1))
-    return [((value - low) / (high - low), f"{value:.{digits}g}") for value in values]
-
-
-def _powers(ticks: list[tuple[float, str]]) -> list[tuple[float, str]]:
-    return [(at, "1" if power == "0" else f"1e{power}") for at, power in ticks]
+    ticks = [((value - low) / (high - low), f"{value:.{digits}g}") for value in values]
+    return [(at, "1" if power == "0" else f"1e{power}") for at, power in ticks] if powers else ticks
 
 
 def _span(values: Sequence[Any], margin: float) -> tuple[float, float]:
+    """Return the ends of an axis for some arrays, even if they are constant up to rounding."""
     low, high = min(float(np.min(v)) for v in values), max(float(np.max(v)) for v in values)
-    flat = high - low <= max(1e-13 * abs(high), 1e-305)
-    extra = max(abs(high) / 2, abs(high) < 1e-305) if flat else margin * (high - low)
+    flat = high - low <= max(1e-13 * abs(high), _TINY)
+    extra = max(abs(high) / 2, abs(high) < _TINY) if flat else margin * (high - low)
     return low - extra, high + extra
 
 
@@ -112,44 +119,39 @@ def chart(
     With `steps`, x counts steps and y is an error, on a logarithmic axis. With `decades`, x is
     a logarithm to base 10.
     """
-    if steps:
+    if steps:  # An error of zero is drawn just below the level of rounding.
         lines = [line._replace(y=np.log10(np.maximum(line.y, 1e-17))) for line in lines]
         ys = np.concatenate([line.y for line in lines])
         cover = [np.ceil(ys.max()), min(np.floor(ys.min()), np.ceil(ys.max()) - 1)]
     left, right = _span([line.x for line in lines], 0.02 * steps)
     low, high = _span(cover or [line.y for line in lines], 0.08)
-    yticks = _ticks(low, high, 5, whole=steps)
-    xticks = _ticks(left, right, 7, whole=steps or decades)
     drawn = []
-    for line in lines:
-        keep = thinned(np.asarray(line.y))
-        x, y = np.asarray(line.x)[keep], np.asarray(line.y)[keep]
-        points = (x - left) / (right - left) + 1j * np.clip((y - low) / (high - low), -99, 99)
-        drawn.append(
-            {
-                "points": _packed(points),
-                "colour": line.colour,
-                "label": line.label,
-                "style": line.style,
-            }
-        )
+    for x, y, colour, label, style in lines:
+        keep = _thinned(np.asarray(y))
+        across = (np.asarray(x)[keep] - left) / (right - left)
+        # A point far off the chart could overflow single precision.
+        up = np.clip((np.asarray(y)[keep] - low) / (high - low), -99, 99)
+        points = _packed(across + 1j * up)
+        drawn.append({"points": points, "colour": colour, "label": label, "style": style})
     return {
         "lines": drawn,
         "xlabel": xlabel,
         "ylabel": ylabel,
-        "xticks": _powers(xticks) if decades else xticks,
-        "yticks": _powers(yticks) if steps else yticks,
+        "xticks": _ticks(left, right, 7, whole=steps or decades, powers=decades),
+        "yticks": _ticks(low, high, 5, whole=steps, powers=steps),
     }
 
 
-def _gain_charts(hz: np.ndarray, xlabel: str, given: np.ndarray, fitted: np.ndarray) -> list[Part]:
+def _response_charts(
+    hz: np.ndarray, xlabel: str, given: np.ndarray, fitted: np.ndarray
+) -> list[Part]:
     """Describe a frequency response, whose points come in any order, in decibels."""
     order = hz.argsort()
     positive = order[hz[order] > 0]
     decades = bool(hz.max() >= 100 * hz[positive[0]])
     order = positive if decades else order
     x = np.log10(hz[order]) if decades else hz[order]
-    floor = 1e-16 * abs(given).max() or 1.0
+    floor = 1e-16 * abs(given).max() or 1.0  # Zero has no value in decibels.
     data, model, residual = (
         20 * np.log10(np.maximum(abs(y[order]), floor)) for y in (given, fitted, given - fitted)
     )
@@ -165,7 +167,7 @@ def fit_charts(fit: Fit, channel: int) -> list[Part]:
     x, xlabel = fit._domain.axis()
     given, fitted = (rows.reshape(-1, x.size)[channel] for rows in (fit.samples, fit.reconstruct()))
     if fit.frequencies is not None:
-        return _gain_charts(x, xlabel, given, fitted)
+        return _response_charts(x, xlabel, given, fitted)
     residual = given - fitted
     if given.dtype == complex:
         lines = [
@@ -185,44 +187,55 @@ def fit_charts(fit: Fit, channel: int) -> list[Part]:
     ]
 
 
-def landscape(values: np.ndarray, label: str, cells: bool = False) -> Part:
-    """Describe values on a polar grid, shaped as by `feval`. `cells` leaves them unsmoothed."""
-    top = float(values.max())
-    levels = np.rint(values / (top or 1.0) * 255).astype(np.uint8).tobytes()
+def _landscape(heights: np.ndarray, label: str, cells: bool = False) -> Part:
+    """Describe heights on a grid by 256 levels. With `cells`, they are drawn unsmoothed."""
+    top = float(heights.max())
+    levels = np.rint(heights / (top or 1.0) * 255).astype(np.uint8).tobytes()
     return {
         "levels": levels,
-        "angles": values.shape[1],
+        "angles": heights.shape[1],
         "cells": cells,
-        "key": f"{values.shape} {zlib.crc32(levels)}",  # lets a view keep its image during a drag
+        "key": f"{heights.shape} {zlib.crc32(levels)}",  # A view keeps its image while this lasts.
         "label": label,
         "top": f"{top:.3g}",
     }
 
 
-def patch(height: Callable, view: View, label: str, side: int = PATCH) -> Part:
-    """Describe a function on a square grid over a magnified view, from the top row down."""
-    steps = np.linspace(-1, 1, side) / view.factor
-    nodes = (view.centre + steps - 1j * steps[:, None]).ravel()
-    # Nodes beyond the rim take its values, so that smoothing does not darken the edge.
-    values = height(nodes / np.maximum(1, abs(nodes) * (1 + 1e-12))).reshape(side, side)
-    return landscape(values, label) | {"square": view.described()}
-
-
-def gain_landscape(taylor: np.ndarray, view: View, label: str) -> Part:
-    """Describe |<f, e_a>|^2: on the paper's grid, or afresh where the view is magnified."""
+def landscape(height: Callable, view: View, label: str, across: int = _MOST_ACROSS) -> Part:
+    """Describe a function of a: on the polar grid, or on a square one over a magnified view."""
     if view.factor == 1:
-        return landscape(terrain.gains(taylor), label)
-    side = int(np.clip(math.sqrt(2e8 / taylor.size), 17, PATCH))  # a long series must answer soon
-    return patch(lambda nodes: direct_gains(taylor, nodes), view, label, side)
+        return _landscape(height(np.outer(RADII, circle(ANGLES))), label)
+    steps = np.linspace(-1, 1, across) / view.factor
+    nodes = (view.centre + steps - 1j * steps[:, None]).ravel()  # The top row comes first.
+    # Nodes beyond the rim take its values, so that smoothing does not darken the edge.
+    heights = height(nodes / np.maximum(1, abs(nodes) * (1 + 1e-12))).reshape(across, across)
+    return _landscape(heights, label) | {"square": view.describe()}
+
+
+def gain_landscape(taylor: np.ndarray, view: View, label: str, grid: Any = None) -> Part:
+    """Describe the gain. A polar `grid` of (radii, angles) is drawn with a cell for each node."""
+    if view.factor == 1:  # On a polar grid the FFT is much faster than a sum at each node.
+        radii, angles = grid or (RADII, ANGLES)
+        return _landscape(polar_gains(taylor, radii, angles).reshape(-1, angles), label, bool(grid))
+    across = int(np.clip(math.sqrt(_ZOOM_WORK / taylor.size), _FEWEST_ACROSS, _MOST_ACROSS))
+    return landscape(lambda nodes: direct_gains(taylor, nodes), view, label, across)
 
 
 def pole_landscape(taylor: np.ndarray, poles: np.ndarray, index: int, view: View) -> Part:
     """Describe what one pole would gain at each node, with the others held."""
-    rest = terrain.without(taylor, poles, index)
-    return gain_landscape(rest, view, f"share of the energy that pole {index + 1} would add")
+    remainder = decompose(taylor, np.delete(poles, index))[0]
+    return gain_landscape(remainder, view, f"share of the energy that pole {index + 1} would add")
 
 
-def disc(
+def trail_steps(poles: np.ndarray) -> np.ndarray:
+    """Choose the rows to draw of poles that are steps by degree, evenly along their paths."""
+    if len(poles) <= _MOST_TRAIL_STEPS:
+        return np.arange(len(poles))
+    way = np.r_[0, np.nansum(abs(np.diff(poles, axis=0)), axis=1).cumsum()]
+    return np.unique(np.searchsorted(way, np.linspace(0, way[-1], _MOST_TRAIL_STEPS)))
+
+
+def disc_panel(
     background: Part | None,
     poles: Any = (),
     selected: int | None = None,
@@ -233,7 +246,11 @@ def disc(
     ring: float | None = None,
     marks: Sequence[tuple[complex, str]] = (),
 ) -> Part:
-    """Describe the disc. `trails` has a path in each row; a mark is a "dot" or a "cross"."""
+    """Describe the disc, with a landscape as its background or none.
+
+    `trails` has the path of a pole in each row. `nodes` are the points of a grid, `ring` is the
+    radius of a dashed circle, and a mark is a point with its shape, "dot" or "cross".
+    """
     return {
         "landscape": background,
         "poles": [(float(a.real), float(a.imag)) for a in poles],

@@ -8,22 +8,35 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..fit import Fit
 from ..form import BlaschkeForm
-from ..kernels.grids import direct_gains, polar_argmax
+from ..kernels.grids import direct_argmax, direct_gains, polar_argmax
 from ..paper import polar_grid
 from ..signals.inputs import as_signal
 from ..signals.sampling import circle
-from . import panels, terrain
+from . import panels
 from .base import Setting, Widget
 from .panels import Line, Part, View
 
 _SHARE = "share of the energy that one pole captures"
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_MOST_DOTS = 2000  # More of a grid's nodes than this would hide the landscape.
 
 
-def _sections(
-    taylor: np.ndarray, a: complex, view: View, radii: Any = None, angles: int = 0
-) -> list[Part]:
+def _peak(taylor: np.ndarray, start: complex | None = None) -> tuple[complex, float]:
+    """Return the highest point of a landscape (or the peak above `start`), and its gain."""
+    if start is None:  # This grid is finer than any that GridSlider offers.
+        start = polar_argmax(taylor, *polar_grid(400, 1024))[0]
+    # A small square grid follows its own best node and shrinks, down to a spacing of 5e-9.
+    square = (np.arange(-3, 4)[:, None] + 1j * np.arange(-3, 4)).ravel()
+    square = square[abs(square).argsort(kind="stable")]  # The centre comes first, to win ties.
+    best, gain = start, 0.0
+    for spacing in 0.005 * 0.6 ** np.arange(28):
+        nodes = best + spacing * square
+        best, gain = direct_argmax(taylor, nodes[abs(nodes) < 1])
+    return best, gain
+
+
+def _cross_sections(taylor: np.ndarray, a: complex, view: View, grid: Any = None) -> list[Part]:
     """Chart the landscape along the ray and round the circle through a, with a grid's nodes."""
     radius, angle, reach = abs(a), np.angle(a) % (2 * np.pi), 1 / view.factor
     r = np.linspace(max(0, radius - reach), min(1 - 1e-9, radius + reach), 400)
@@ -38,17 +51,16 @@ def _sections(
         return Line(t, direct_gains(taylor, radius * np.exp(1j * t)), *style)
 
     ray, ring = [along(r, 0, "along the ray")], [around(t, 0, "round the circle")]
-    if angles:
+    if grid:
+        radii, angles = grid
         nodes = np.arange(-angles, 2 * angles) * (2 * np.pi / angles)
         ray.append(along(radii[abs(radii - radius) <= reach], 2, "nodes", "dots"))
         ring.append(around(nodes[(t[0] <= nodes) & (nodes < t[-1])], 2, "nodes", "dots"))
     ray.append(along(np.array([radius]), 1, "best", "dots"))
     ring.append(around(np.array([angle]), 1, "best", "dots"))
     cover = [0, ray[0].y, ring[0].y]
-    return [
-        panels.chart(ray, "|a|", "share of energy", cover),
-        panels.chart(ring, "arg a", "share of energy", cover),
-    ]
+    charts = (ray, "|a|"), (ring, "arg a")
+    return [panels.chart(lines, xlabel, "share of energy", cover) for lines, xlabel in charts]
 
 
 class PowerSlider(Widget):
@@ -65,6 +77,14 @@ class PowerSlider(Widget):
     ----------
     k : int
         The power, from 0 to 30.
+
+    Examples
+    --------
+    >>> import cafd
+    >>> slider = cafd.widgets.PowerSlider()
+    >>> slider.k = 7
+    >>> slider
+    PowerSlider(k=7)
     """
 
     k = Setting()
@@ -79,20 +99,20 @@ class PowerSlider(Widget):
 
     def _draw(self) -> Part:
         k, taylor = self.k, np.pad(self._taylor, ((0, 0), (self.k, 0)))
-        a, gain = terrain.summit(taylor)
+        a, gain = _peak(taylor)
         background = panels.gain_landscape(taylor, self._view, _SHARE)
-        name = "z" + str(k).translate(_SUPERSCRIPTS)
+        name, ring = "z" + str(k).translate(_SUPERSCRIPTS), float(np.sqrt(k / (k + 1)))
         if self._plain:
-            a = complex(abs(a))  # any point of the ring will do
+            a = complex(abs(a))  # Any point of the ring will do.
             where = f"{name}: every pole with |a| = {abs(a):.4f} is best"
         else:
             where = f"{name} f(z): the best pole found is {panels.written(a)}"
         return {
             "status": f"{where}, with relative error {np.sqrt(max(1 - gain, 0)):.4f}",
-            "hint": f"The dashed ring is |a| = √(k/(k+1)) = {np.sqrt(k / (k + 1)):.4f}.",
-            "disc": panels.disc(background, ring=float(np.sqrt(k / (k + 1))), marks=[(a, "dot")]),
-            "charts": _sections(taylor, a, self._view),
-            "controls": [self._slider("k", "Power k")],
+            "hint": f"The dashed ring is |a| = √(k/(k+1)) = {ring:.4f}.",
+            "disc": panels.disc_panel(background, ring=ring, marks=[(a, "dot")]),
+            "charts": _cross_sections(taylor, a, self._view),
+            "controls": [self._control("slider", "k", "Power k")],
         }
 
 
@@ -108,6 +128,14 @@ class BasisSlider(Widget):
     ----------
     k : int
         Which function is drawn, counted from 1 as in the formulas.
+
+    Examples
+    --------
+    >>> import cafd
+    >>> slider = cafd.widgets.BasisSlider([0.5, 0.6j, -0.7])
+    >>> slider.k = 3
+    >>> slider
+    BasisSlider(degree=3)
     """
 
     k = Setting()
@@ -129,7 +157,7 @@ class BasisSlider(Widget):
 
     def _do_move(self, index: int, x: float, y: float, gesture: str | None = None) -> None:
         self.k = index + 1
-        self._poles[index] = self._view.held_inside(x, y)
+        self._poles[index] = self._view.dragged_to(x, y)
 
     def _draw(self) -> Part:
         k, poles = self.k, self._poles[: self.k]
@@ -142,11 +170,8 @@ class BasisSlider(Widget):
         phase = (k - 1) * t - np.angle(1 - poles[-1].conjugate() * z)
         phase -= 2 * sum(np.angle(1 - a.conjugate() * z) for a in poles[:-1])
         name, xlabel = "B" + str(k).translate(_SUBSCRIPTS), "angle t of z = exp(it)"
-        if self._view.factor > 1:
-            inside = panels.patch(lambda z: abs(function(z)), self._view, f"|{name}(z)|")
-        else:
-            grid = np.outer(terrain.RADII, circle(terrain.ANGLES))
-            inside = panels.landscape(abs(function(grid)), f"|{name}(z)|")
+        inside = panels.landscape(lambda z: abs(function(z)), self._view, f"|{name}(z)|")
+        turns = Line(t, (phase - phase[0]) / (2 * np.pi), 3)
         lines = [
             Line(t, abs(values), panels.INK, f"|{name}|", "dashed"),
             Line(t, values.real, 0, f"Re {name}"),
@@ -156,14 +181,12 @@ class BasisSlider(Widget):
             "status": f"{name}, for pole {k} at {panels.written(poles[-1])}"
             + (", is zero at each earlier pole" if k > 1 else ", is a Szegő kernel of norm 1"),
             "hint": "Drag a pole, or move it with the arrow keys.",
-            "disc": panels.disc(inside, self._poles, k - 1, movable=True),
+            "disc": panels.disc_panel(inside, self._poles, k - 1, movable=True),
             "charts": [
                 panels.chart(lines, xlabel, "value"),
-                panels.chart(
-                    [Line(t, (phase - phase[0]) / (2 * np.pi), 3)], xlabel, "phase (turns)"
-                ),
+                panels.chart([turns], xlabel, "phase (turns)"),
             ],
-            "controls": [self._slider("k", "Function k")],
+            "controls": [self._control("slider", "k", "Function k")],
         }
 
 
@@ -183,6 +206,14 @@ class GridSlider(Widget):
     ----------
     radii, angles : int
         As in `cafd.feval`, up to 200 and 1024. The paper's grid has 100 and 256.
+
+    Examples
+    --------
+    >>> import numpy as np, cafd
+    >>> slider = cafd.widgets.GridSlider(np.exp)
+    >>> slider.radii, slider.angles = 100, 256
+    >>> slider
+    GridSlider(radii=100, angles=256)
     """
 
     radii = Setting()
@@ -192,21 +223,21 @@ class GridSlider(Widget):
         self, f: Any, *, samples: int | None = None, radii: int = 6, angles: int = 16
     ) -> None:
         self._taylor = as_signal(f, samples).taylor
-        self._summit = terrain.summit(self._taylor)
+        self._maximum = _peak(self._taylor)
         super().__init__(radii=(radii, 2, 200), angles=(angles, 1, 1024))
 
     def __repr__(self) -> str:
         return f"GridSlider(radii={self.radii}, angles={self.angles})"
 
     def _draw(self) -> Part:
-        radii, angles = polar_grid(self.radii, self.angles)
-        gains = terrain.gains(self._taylor, radii, angles)
+        radii, angles = grid = polar_grid(self.radii, self.angles)
         node, gain = polar_argmax(self._taylor, radii, angles)
-        if gain > self._summit[1]:  # a nearly equal peak was the higher one after all
-            self._summit = terrain.summit(self._taylor, node)
-        top, most = self._summit
+        if gain > self._maximum[1]:  # A nearly equal peak was the higher one after all.
+            self._maximum = _peak(self._taylor, node)
+        top, most = self._maximum
         nodes = np.outer(radii, circle(angles))
-        nodes = nodes[self._view.holds(nodes)]
+        offsets = (nodes - self._view.centre) * self._view.factor
+        nodes = nodes[(abs(offsets.real) <= 1) & (abs(offsets.imag) <= 1)]  # These are in view.
         loss = 100 * (1 - gain / most) if gain < most else 0
         at_node, at_top = (np.sqrt(max(1 - share, 0)) for share in (gain, most))
         return {
@@ -214,13 +245,11 @@ class GridSlider(Widget):
             f"relative error {at_node:.3f} against {at_top:.3f}",
             "hint": f"The dot is the best node, {panels.written(node)}. "
             f"The cross is the maximum, {panels.written(top)}.",
-            "disc": panels.disc(
-                panels.landscape(gains, _SHARE, cells=True)
-                if self._view.factor == 1
-                else panels.gain_landscape(self._taylor, self._view, _SHARE),
-                nodes=nodes if nodes.size <= 2000 else (),
+            "disc": panels.disc_panel(
+                panels.gain_landscape(self._taylor, self._view, _SHARE, grid),
+                nodes=nodes if nodes.size <= _MOST_DOTS else (),
                 marks=[(top, "cross"), (node, "dot")],
             ),
-            "charts": _sections(self._taylor, node, self._view, radii, angles),
-            "controls": [self._slider("radii", "Radii"), self._slider("angles", "Angles")],
+            "charts": _cross_sections(self._taylor, node, self._view, grid),
+            "controls": [self._control("slider", name, name.title()) for name in self._limits],
         }

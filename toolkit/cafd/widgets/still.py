@@ -16,7 +16,8 @@ from PIL import Image
 from ..plots.style import COLOURS, STYLE, disc, legend
 from .panels import INK, Part
 
-SIZE = {"width": 801, "height": 401}  # in pixels; odd, because view.css knows a still by them
+# The size in pixels is an unusual one, because view.css knows a still by it.
+SIZE = {"width": 801, "height": 401}
 # The legend is one row above its chart.
 _LEGEND = dict(loc="lower left", bbox_to_anchor=(0, 1), ncols=6, borderaxespad=0, borderpad=0)
 _STYLES: dict[str, Part] = {
@@ -28,13 +29,15 @@ _STYLES: dict[str, Part] = {
 
 
 def _xy(packed: bytes) -> np.ndarray:
+    """Return the x and the y of points that are packed for the browser."""
     return np.frombuffer(packed, "<f4").reshape(-1, 2).T
 
 
-def _chart(ax: Axes, chart: Part) -> None:
+def _draw_chart(ax: Axes, chart: Part) -> None:
     for line in chart["lines"]:
         x, y = _xy(line["points"])
         colour = "0.13" if line["colour"] == INK else COLOURS[line["colour"]]
+        # The more dots a line has, the smaller they are.
         size = 7 if x.size == 1 else 4 if x.size < 65 else 2
         ax.plot(x, y, color=colour, ms=size, **_STYLES[line["style"]])
     for axis, name in ((ax.xaxis, "x"), (ax.yaxis, "y")):
@@ -45,7 +48,7 @@ def _chart(ax: Axes, chart: Part) -> None:
         legend(ax, [ax.lines[k] for k in named], list(named.values()), **_LEGEND)
 
 
-def _disc(ax: Axes, part: Part, view: Part) -> None:
+def _draw_disc(ax: Axes, part: Part, view: Part) -> None:
     x, y, reach = view["x"], view["y"], 1 / view["factor"]
     box = (x - reach, x + reach, y - reach, y + reach)
     if land := part["landscape"]:
@@ -56,7 +59,7 @@ def _disc(ax: Axes, part: Part, view: Part) -> None:
             ax.grid(False)
             image.set_clip_path(Circle((0, 0), 1, transform=ax.transData))
         else:
-            parts = 128 // land["angles"] | 1  # a wide cell is drawn in parts, to be round
+            parts = 128 // land["angles"] | 1  # A wide cell is drawn in parts, to be round.
             image = disc(ax, np.roll(levels.repeat(parts, 1), -(parts // 2), 1)).collections[0]
         image.set_clim(0, 255)
         bar = ax.figure.colorbar(image, location="bottom", shrink=0.6, pad=0.02, aspect=25)
@@ -64,6 +67,7 @@ def _disc(ax: Axes, part: Part, view: Part) -> None:
         bar.set_label(land["label"])
     else:
         disc(ax)
+    # White with a dark edge shows on every colour of the map.
     light: Part = {"color": "white", "path_effects": [withStroke(linewidth=2.2, foreground="0.1")]}
     ax.plot(*_xy(part["nodes"]), "o", color="white", mec="0.1", mew=0.4, ms=3)
     if part["ring"]:
@@ -73,7 +77,7 @@ def _disc(ax: Axes, part: Part, view: Part) -> None:
     for re, im, shape in part["marks"]:
         marker, colour = ("o", COLOURS[1]) if shape == "dot" else ("X", "0.1")
         ax.plot(re, im, marker, color=colour, mec="white", ms=10)
-    numbered = len(part["poles"]) <= 40
+    numbered = len(part["poles"]) <= 40  # More numbers would cover each other.
     for k, (re, im) in enumerate(part["poles"]):
         chosen = k == part["selected"]
         fill, ink = (COLOURS[1], "white") if chosen else ("white", "0.1")
@@ -91,12 +95,13 @@ def _disc(ax: Axes, part: Part, view: Part) -> None:
 def png(scene: Part) -> bytes:
     """Draw a scene without its controls."""
     with matplotlib.style.context(["default", STYLE, {"font.size": 9, "text.parse_math": False}]):
+        # Half a pixel more keeps the size from being rounded down.
         figure = Figure(figsize=((SIZE["width"] + 0.5) / 90, (SIZE["height"] + 0.5) / 90), dpi=90)
         canvas = FigureCanvasAgg(figure)
         left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=[2, 3])[0]
-        _disc(left.subplots(), scene["disc"], scene["view"])
+        _draw_disc(left.subplots(), scene["disc"], scene["view"])
         for ax, chart in zip(right.subplots(len(scene["charts"])), scene["charts"], strict=True):
-            _chart(ax, chart)
+            _draw_chart(ax, chart)
         figure.suptitle(scene["status"], x=0.01, ha="left", size=9, weight="bold")
         caption = "A still picture. Run this cell to get the live widget."
         figure.supxlabel(caption, x=0.01, ha="left", size=9, color="0.35", style="italic")
