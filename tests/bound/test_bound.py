@@ -12,8 +12,7 @@ from scipy.optimize import minimize
 import cafd
 import reference as twin
 from cafd.bound import certify
-from cafd.bound.evidence import Evidence, proved
-from cafd.bound.sequence import as_sequence
+from cafd.bound.evidence import Evidence, as_sequence, proved
 from cafd.signals.inputs import from_samples
 
 PAGE = (Path(__file__).parents[2] / "docs" / "bound.md").read_text(encoding="utf-8")
@@ -185,9 +184,9 @@ def test_exact_forms_have_bound_zero():
 @pytest.mark.parametrize("part", [np.array, np.real])
 def test_long_records(part, monkeypatch):
     # Smaller limits make a short record take the path of a long one.
-    monkeypatch.setattr("cafd.bound.matrices._WINDOW", 256)
-    monkeypatch.setattr("cafd.bound.matrices._ROWS", 48)
-    monkeypatch.setattr("cafd.bound.evidence._CHUNK", 500)
+    monkeypatch.setattr("cafd.bound.matrices._MOST_TERMS", 256)
+    monkeypatch.setattr("cafd.bound.matrices._FULL_ROWS", 48)
+    monkeypatch.setattr("cafd.bound.evidence._COLUMNS_AT_ONCE", 500)
     rng, z = np.random.default_rng(0), twin.circle(3001)
     clean = cafd.examples.random_form(2, radius=0.7)(z) * z ** (part is np.real)
     noise = twin.random_series(rng, 2, z.size)

@@ -7,7 +7,7 @@ import numpy as np
 
 from . import checks
 
-_OPTIMAL = 1e-4  # the largest gap that counts as closed
+_OPTIMAL_GAP = 1e-4  # Within this gap, the error and the bound agree to about four digits.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,6 +35,23 @@ class Certificate:
         The weights u of the rows and v of the columns.
     multiplier : ndarray
         Z, channels by rows by columns; or one zero, of shape (1, 1, 1), if none is used.
+
+    References
+    ----------
+    C. Grussler and P. Giselsson, "Low-rank inducing norms with optimality interpretations",
+    SIAM J. Optim. 28 (2018), for the convex relaxation whose dual variable is the multiplier.
+
+    Examples
+    --------
+    >>> import numpy as np, cafd
+    >>> certificate = cafd.approximate(np.exp, 2).certificate()
+    >>> certificate.optimal, round(certificate.bound, 5)
+    (True, 0.00856)
+
+    Poles that were only guessed leave a gap, here of 81 % of their error.
+
+    >>> round(cafd.project(np.exp, [0.3, 0.3]).certificate().gap, 2)
+    0.81
     """
 
     bound: float
@@ -63,7 +80,7 @@ class Certificate:
     @property
     def optimal(self) -> bool:
         """Whether the fit is proved to be a global optimum: the gap is at most 1e-4."""
-        return self.gap <= _OPTIMAL
+        return self.gap <= _OPTIMAL_GAP
 
     def __repr__(self) -> str:
         if self.error <= self.allowance:

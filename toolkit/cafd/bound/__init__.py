@@ -1,7 +1,13 @@
-"""Proven lower bounds on the error. The theorem and its proof are in docs/bound.md.
+"""Proven lower bounds on the error. The theorem, its proof and its sources are in docs/bound.md.
 
-`evidence.py` turns any weights and multiplier into a bound, and `sequence.py` says of what. The
-other files only look for good ones: a fault there can loosen the bound, but not falsify it.
+A fit of low degree has a Hankel matrix of low rank. So its error is at least the distance from the
+data's Hankel matrix to that rank, which singular values measure.
+
+- `evidence.py` is the theorem. It turns any weights and any multiplier into a bound.
+- `ascent.py` looks for good weights and a good multiplier on one matrix.
+- `matrices.py` chooses the matrices.
+
+Only the first must be trusted. A fault in the other two can loosen the bound, but not falsify it.
 """
 
 from ..certificate import Certificate

@@ -1,6 +1,13 @@
-"""Raising the bound on one Hankel matrix, by its multiplier and its weights.
+"""Raising the bound on one Hankel matrix, by its weights u, v and its multiplier Z.
 
-Matrices are held as rows by channels by columns, so that a reshape puts the channels side by side.
+The letters are those of `evidence.py`. Matrices are held as rows by channels by columns, so that a
+reshape puts the channels side by side.
+
+For fixed weights, the best Z solves the dual of a convex relaxation of low-rank approximation. The
+relaxation, and its solution by Douglas-Rachford splitting, follow C. Grussler and P. Giselsson,
+"Low-rank inducing norms with optimality interpretations", SIAM J. Optim. 28 (2018). The weights
+are this project's addition. No constant here bears on whether a bound is true: they were chosen by
+trial, for a high bound in little time.
 """
 
 from typing import NamedTuple
@@ -10,23 +17,86 @@ import scipy.linalg
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..runtime import tick
-from .weights import Tuner, admissible, first_weights
 
-CLOSED = 1e-6  # the relative gap at which the work stops
-_STEP, _RELAX = 2.0, 1.7  # of the Douglas-Rachford splitting
-_ROUND, _TUNED = 10, 7  # steps between two looks at the bound; those that move the weights
+CLOSED_GAP = 1e-6  # The work stops at this relative gap, well under that of `Certificate.optimal`.
+
+# The weights.
+_HEADROOM = 1e-8  # The convolution w stays this far under 1, since the theorem divides by 1 - w.
+_LOCAL_PASSES = 3  # So many times v is lowered only where it must be, before all of it is scaled.
+_SCALING_PASSES = 15  # Each move of the weights takes so many passes of iterative scaling.
+_SMOOTHED_TERMS = 9  # The first costs are averaged over so many terms, since a residual oscillates.
+_LEAST_FIRST_COST = 1e-3  # This share of the mean is added, so that no antidiagonal starts free.
+_LEAST_COST = 1e-14  # No cost falls under this share of the largest, since costs divide.
+_PACE_ALONE = 0.5  # Without a multiplier, the newest slopes get this share of the running means.
+_FIRST_PACE = 0.15  # With one they get less, because the multiplier must keep up.
+_PACE_DECAY = 0.6  # A round that fails to raise the bound has overshot, and slows the pace.
+
+# The multiplier.
+_SPLITTING_STEP = 2.0  # The splitting converges for any positive step.
+_RELAXATION = 1.7  # Any value under 2 converges, and those over 1 are faster.
+_ROUND_STEPS = 10  # The bound costs one more SVD, so it is computed once in so many steps.
+_MOVING_STEPS = 7  # The weights move only in a round's first steps, and then Z catches up.
+_WARM_UP_STEPS = 4  # Before so many steps, the slopes reflect the start Z = 0 and mislead.
+_GRAM_LIMIT = 1e-8  # A Gram matrix loses half the digits of a tail with this share of the energy.
+
+# When to stop.
+_FINEST_CHANGE = 1e-15  # A change under this share of the terms' norm is rounding.
+_RESIDUAL_LAG = 30  # The residual settles more slowly than the bound, and may differ so much more.
+_STALL_ROUNDS = 3  # Progress is judged over so many rounds.
+_STALL_SHARE = 3e-3  # They must gain this share of the estimated gap,
+_STALL_FLOOR = 0.1  # and this share of a gap that counts as closed.
 
 
-class Ascent(NamedTuple):
-    """The best point that was passed."""
+def admissible(u: np.ndarray, v: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the weights with v lowered, so that their convolution is under 1."""
+    for _ in range(_LOCAL_PASSES):
+        # Each v_j is divided by the mean overshoot of the antidiagonals that its column meets.
+        v = v * u.sum() / np.correlate(np.maximum(np.convolve(u, v), 1), u, "valid")
+    return u, v * ((1 - _HEADROOM) / np.convolve(u, v).max())
 
-    u: np.ndarray
-    v: np.ndarray
-    multiplier: np.ndarray
-    closed: bool  # a sequence of the rank attains the bound, so nothing can raise it
+
+def first_weights(rows: int, columns: int, mirrored: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Return the Taylor coefficients of (1 - z)^(-1/2), whose convolution with themselves is 1.
+
+    They are heavy at the start. A mirrored sequence matters at both ends, and gets them at both.
+    """
+    u, v = (np.cumprod(np.append(1.0, 1 - 0.5 / np.arange(1, n))) for n in (rows, columns))
+    if mirrored:
+        u, v = np.maximum(u, u[::-1]), np.maximum(v, v[::-1])
+    return admissible(u, v)
 
 
-def _hankel(terms: np.ndarray, columns: int) -> np.ndarray:
+class Tuner:
+    """Moves weight to the rows and columns where it raises the bound.
+
+    Let g and h be running means of the bound's slopes in log u and log v. The next weights maximise
+    g . log u + h . log v while their convolution is at most 1. Each antidiagonal's constraint has
+    a Lagrange multiplier, here called its cost, and iterative scaling finds weights and costs.
+    """
+
+    def __init__(self, u: np.ndarray, v: np.ndarray, squared_residual: np.ndarray) -> None:
+        padded = np.pad(squared_residual, _SMOOTHED_TERMS // 2, "edge")
+        cost = np.convolve(padded, np.ones(_SMOOTHED_TERMS), "valid")
+        cost += _LEAST_FIRST_COST * cost.mean()
+        self.v, self.cost = v, cost / (cost @ np.convolve(u, v))
+        # The means start from the slopes for which the present weights are the answer.
+        self.g = u * np.correlate(self.cost, v, "valid")
+        self.h = v * np.correlate(self.cost, u, "valid")
+
+    def step(self, g: np.ndarray, h: np.ndarray, pace: float) -> tuple[np.ndarray, np.ndarray]:
+        """Give new slopes the share `pace` of the means, and return the next weights."""
+        self.g += pace * (g / g.sum() - self.g)
+        self.h += pace * (h / h.sum() - self.h)
+        for _ in range(_SCALING_PASSES):
+            u = self.g / np.correlate(self.cost, self.v, "valid")
+            self.v = self.h / np.correlate(self.cost, u, "valid")
+            # An antidiagonal becomes dearer if its weight is over 1, and cheaper if it is under.
+            self.cost *= np.convolve(u, self.v)
+            self.cost = np.maximum(self.cost, _LEAST_COST * self.cost.max())
+        return admissible(u, self.v)
+
+
+def _hankel_view(terms: np.ndarray, columns: int) -> np.ndarray:
     return sliding_window_view(terms, columns, axis=1).transpose(1, 0, 2)
 
 
@@ -38,39 +108,53 @@ def _antidiagonal_sums(matrix: np.ndarray) -> np.ndarray:
     return sums
 
 
-def _left_svd(matrix: np.ndarray, graded: bool) -> tuple[np.ndarray, np.ndarray]:
-    """Return the left singular vectors and the values, from the Gram matrix unless `graded`."""
+def _left_svd(matrix: np.ndarray, precise: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Return the left singular vectors and the singular values.
+
+    Unless they must be `precise`, they come from the Gram matrix, which is faster.
+    """
     flat = matrix.reshape(len(matrix), -1)
-    if graded:
+    if precise:
         triangle = np.transpose(np.linalg.qr(flat.T, mode="r"))
         try:
             return np.linalg.svd(triangle, full_matrices=False)[:2]
-        except np.linalg.LinAlgError:  # divide and conquer can fail on clusters
+        except np.linalg.LinAlgError:  # NumPy's method can fail where the values cluster.
             return scipy.linalg.svd(triangle, full_matrices=False, lapack_driver="gesvd")[:2]
     squares, vectors = np.linalg.eigh(flat @ flat.conj().T)
     return vectors[:, ::-1], np.sqrt(np.maximum(squares[::-1], 0))
 
 
-def _is_graded(matrix: np.ndarray, rank: int) -> bool:
-    """Say whether the tail is too small for a Gram matrix to resolve."""
+def _has_tiny_tail(matrix: np.ndarray, rank: int) -> bool:
+    """Say whether the singular values after the first `rank` are too small for a Gram matrix."""
     squares = _left_svd(matrix, False)[1] ** 2
-    return bool(squares[rank:].sum() < 1e-8 * squares.sum())
+    return bool(squares[rank:].sum() < _GRAM_LIMIT * squares.sum())
 
 
-def _shrink(values: np.ndarray, rank: int) -> tuple[np.ndarray, np.ndarray]:
+def _shrink_largest(values: np.ndarray, rank: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the proximal point of the sum of the `rank` largest squares, and which values tie.
 
     The largest are divided by 1 + step. Those that would cross the others meet them on one level.
     """
-    top, rest = values[:rank] / (1 + _STEP), values[rank:]
+    top, rest = values[:rank] / (1 + _SPLITTING_STEP), values[rank:]
     both = np.append(top, rest)
     if top[-1] >= rest[0]:
         return both, np.zeros(both.size, bool)
+    # At that level, the pull of the values that are raised balances that of those that are
+    # lowered. Both are linear between the values, so interpolation finds it exactly.
     knots = np.sort(both)[:, None]
-    excess = (1 + _STEP) * (knots - top).clip(0).sum(axis=1) - (rest - knots).clip(0).sum(axis=1)
-    level = np.interp(0, excess, knots[:, 0])
+    raised, lowered = (knots - top).clip(0).sum(axis=1), (rest - knots).clip(0).sum(axis=1)
+    level = np.interp(0, (1 + _SPLITTING_STEP) * raised - lowered, knots[:, 0])
     shrunk = np.append(np.maximum(top, level), np.minimum(rest, level))
     return shrunk, shrunk != both
+
+
+class Ascent(NamedTuple):
+    """The weights and the multiplier that gave the highest bound."""
+
+    u: np.ndarray
+    v: np.ndarray
+    multiplier: np.ndarray
+    closed: bool  # The bound met the goal, or a sequence of the rank attains it.
 
 
 def ascend(
@@ -78,80 +162,88 @@ def ascend(
 ) -> Ascent:
     """Raise the bound until it meets `goal`, is attained, stalls or has had its `rounds`.
 
-    For fixed weights the bound is concave in Z. The splitting alternates between its two parts:
-    the largest singular values of M(c) + Z, and the price of Z's antidiagonal sums.
+    For fixed weights the bound is concave in Z, and has two parts: the largest singular values of
+    W(c) + Z, and the price of Z's antidiagonal sums. Each alone has a proximal point in closed
+    form, and Douglas-Rachford splitting alternates between the two.
     """
-    hankel = _hankel(terms, v.size)
+    hankel = _hankel_view(terms, v.size)
     root = np.sqrt(u[:, None, None] * v)
     matrix, w = root * hankel, np.convolve(u, v)
-    graded, floor = _is_graded(matrix, rank), 1e-15 * np.linalg.norm(terms)
-    state, tuner, pace = np.zeros_like(matrix), None, 0.15
-    best, record = (u, v, state.copy()), [0.0]
+    precise, rounding = _has_tiny_tail(matrix, rank), _FINEST_CHANGE * np.linalg.norm(terms)
+    state, tuner, pace = np.zeros_like(matrix), None, _FIRST_PACE
+    best, highest = (u, v, state.copy()), [0.0]
     for turn in range(rounds):
-        for step in range(_ROUND):
+        for step in range(_ROUND_STEPS):
             tick()
-            point = (1 + _STEP) * matrix + state
-            vectors, values = _left_svd(point, graded)
-            shrunk, tied = _shrink(values, rank)
+            # The first proximal point shrinks the largest singular values.
+            point = (1 + _SPLITTING_STEP) * matrix + state
+            vectors, values = _left_svd(point, precise)
+            shrunk, tied = _shrink_largest(values, rank)
             moved = shrunk < values
             vectors, values, shrunk = vectors[:, moved], values[moved], shrunk[moved]
             right = np.tensordot(vectors.conj().T / values[:, None], point, 1)
-            low = point - matrix - np.tensordot(vectors * (values - shrunk), right, 1)
-            mirror = 2 * low - state
-            # At the fixed point, this is c - d for the solution d of the relaxed problem.
-            residual = _antidiagonal_sums(root * mirror) / (1 + (_STEP - 1) * w)
-            multiplier = mirror - root * _hankel(_STEP * residual, v.size)
-            state += _RELAX * (multiplier - low)
-            power = np.sum(abs(residual) ** 2, axis=0)
-            # Only the tied singular values keep d from having the rank: they give the slopes.
-            kept = (values - shrunk) / _STEP
-            excess = tied[moved] * (kept * (shrunk - kept)).clip(0)
-            if excess.any() and step < _TUNED and (turn or step > 3):
-                tuner = tuner or Tuner(u, v, power)
-                slope = np.tensordot(excess, abs(right) ** 2, 1).sum(axis=0)
-                u, v = tuner.step(abs(vectors) ** 2 @ excess, slope, pace)
+            first = point - matrix - np.tensordot(vectors * (values - shrunk), right, 1)
+            # The second is taken at the reflection of the state, one antidiagonal at a time. At
+            # the fixed point, `residual` is c - d for the solution d of the relaxed problem.
+            reflected = 2 * first - state
+            residual = _antidiagonal_sums(root * reflected) / (1 + (_SPLITTING_STEP - 1) * w)
+            multiplier = reflected - root * _hankel_view(_SPLITTING_STEP * residual, v.size)
+            state += _RELAXATION * (multiplier - first)
+            squared_residual = np.sum(abs(residual) ** 2, axis=0)
+            # Only the tied singular values keep d from having the rank. Each has a share in the
+            # squared gap, and its vectors say which rows and columns deserve more weight.
+            kept = (values - shrunk) / _SPLITTING_STEP
+            shares = tied[moved] * (kept * (shrunk - kept)).clip(0)
+            if shares.any() and step < _MOVING_STEPS and (turn or step >= _WARM_UP_STEPS):
+                tuner = tuner or Tuner(u, v, squared_residual)
+                column_slopes = np.tensordot(shares, abs(right) ** 2, 1).sum(axis=0)
+                u, v = tuner.step(abs(vectors) ** 2 @ shares, column_slopes, pace)
                 root = np.sqrt(u[:, None, None] * v)
                 matrix, w = root * hankel, np.convolve(u, v)
-        tail = np.sum(_left_svd(matrix + multiplier, graded)[1][rank:] ** 2)
-        bound = np.sqrt(max(tail - np.sum(abs(multiplier) ** 2) - (1 - w) @ power, 0))
-        if bound > record[-1]:
+        # This is the theorem's bound, since y = (1 - w) residual after the second proximal point.
+        tail = np.sum(_left_svd(matrix + multiplier, precise)[1][rank:] ** 2)
+        bound = np.sqrt(max(tail - np.sum(abs(multiplier) ** 2) - (1 - w) @ squared_residual, 0))
+        if bound > highest[-1]:
             best = u, v, multiplier
         else:
-            pace *= 0.6
-        record.append(max(bound, record[-1]))
-        near = CLOSED * bound + floor
-        # The residual settles more slowly than the bound, whose error is of second order.
-        attained = not excess.any() and abs(np.sqrt(power.sum()) - bound) <= 30 * near
-        if attained or bound >= goal - near:
+            pace *= _PACE_DECAY
+        highest.append(max(bound, highest[-1]))
+        near = CLOSED_GAP * bound + rounding
+        mismatch = abs(np.sqrt(squared_residual.sum()) - bound)
+        if bound >= goal - near or (not shares.any() and mismatch <= _RESIDUAL_LAG * near):
             return Ascent(*best, True)
-        # The excess falls to 0 with the gap, so a gap that is closing is followed to the end.
-        worthwhile = 3e-3 * excess.sum() / (record[-1] + floor) + near / 10
-        if turn > 3 and record[-1] - record[-4] <= worthwhile:
+        # The shares fall to 0 with the gap, so a gap that is closing is followed to the end.
+        worthwhile = _STALL_SHARE * shares.sum() / (highest[-1] + rounding) + _STALL_FLOOR * near
+        if turn > _STALL_ROUNDS and highest[-1] - highest[-1 - _STALL_ROUNDS] <= worthwhile:
             break
     return Ascent(*best, False)
 
 
-def tune(terms: np.ndarray, rank: int, rows: int, steps: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return the best weights found for the bound without a multiplier."""
+def tune_weights(
+    terms: np.ndarray, rank: int, rows: int, steps: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the best weights found for the bound with Z = 0, which is the tail alone."""
     columns = terms.shape[1] + 1 - rows
-    hankel = _hankel(terms, columns)
-    graded = _is_graded(hankel, rank)
+    hankel = _hankel_view(terms, columns)
+    precise = _has_tiny_tail(hankel, rank)
 
     def tail(u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        """Return the squared entries of W(c) less its nearest matrix of the rank."""
         tick()
         matrix = np.sqrt(u[:, None, None] * v) * hankel
-        top = _left_svd(matrix, graded)[0][:, :rank]
+        top = _left_svd(matrix, precise)[0][:, :rank]
         return abs(matrix - np.tensordot(top, np.tensordot(top.conj().T, matrix, 1), 1)) ** 2
 
-    # Flat weights suit a sequence whose energy lies far from its start.
+    # Flat weights are the ones to beat: they suit a sequence whose energy lies far from its start.
     best = admissible(np.ones(rows), np.full(columns, 1 / rows))
-    record, weights, tuner = tail(*best).sum(), first_weights(rows, columns, False), None
+    highest, weights, tuner = tail(*best).sum(), first_weights(rows, columns, False), None
     for _ in range(steps):
         rest = tail(*weights)
         if not rest.any():
             break
-        if rest.sum() > record:
-            best, record = weights, rest.sum()
+        if rest.sum() > highest:
+            best, highest = weights, rest.sum()
+        # The tail's slope in log u_i is the sum of row i, and that in log v_j the sum of column j.
         tuner = tuner or Tuner(*weights, _antidiagonal_sums(rest).sum(axis=0))
-        weights = tuner.step(rest.sum(axis=(1, 2)), rest.sum(axis=(0, 1)), 0.5)
+        weights = tuner.step(rest.sum(axis=(1, 2)), rest.sum(axis=(0, 1)), _PACE_ALONE)
     return best

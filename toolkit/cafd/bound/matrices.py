@@ -1,19 +1,31 @@
-"""Which Hankel matrices to try: a small one, a larger one, then those of a long record."""
+"""Which Hankel matrices to try: a small one, a larger one, then those that skip rows.
+
+A larger matrix can prove more, but an SVD costs rows^2 x columns. The constants strike that
+balance. They count arithmetic and never read the clock, so the same data give the same bound.
+"""
 
 import numpy as np
 
 from ..certificate import Certificate
 from ..runtime import Progress, serial_blas
 from ..signals.inputs import Data
-from .ascent import CLOSED, ascend, tune
-from .evidence import Evidence, proved
-from .sequence import Sequence, as_sequence
-from .weights import admissible, binomial, first_weights
+from .ascent import CLOSED_GAP, ascend, first_weights, tune_weights
+from .evidence import Evidence, Sequence, as_sequence, proved
 
-_ROWS = 192
-_WINDOW = 2048  # terms that one matrix reads from each end
-_ENTRIES = 2**21  # of a multiplier
-_WORK = 2e9  # for one ascent, in steps x rows^2 x (columns + 4 rows): about a second
+_SPARE_ROWS = 32  # The small matrix has twice the rank and so many more, to hold the tail.
+_FULL_ROWS = 192  # The others have up to so many, unless the rank asks for more.
+_MOST_TERMS = 2048  # A matrix reads up to so many terms in a row, from each end that matters.
+_MOST_ENTRIES = 2**21  # A multiplier, which the certificate keeps, then takes at most 32 MiB.
+_WORK_PER_MATRIX = 2e9  # So many multiplications take about a second.
+_ROUND_WORK = 10  # A round of the ascent costs about so many SVDs.
+_FEWEST_ROUNDS = 2  # The weights hardly move in the first round.
+_SMALL_ROUNDS, _FULL_ROUNDS = 3, 40  # A smooth function needs few, and others stall before 40.
+_FEWEST_TUNINGS, _MOST_TUNINGS = 4, 15  # Without a multiplier, the weights settle in few steps.
+_FIT_OUTLASTS = 12  # A fit's terms outlast the data's: those for z^m fall like exp(-k / 2m).
+_NEGLIGIBLE_TERMS = 3e-3  # Terms with this share of the bound hold only 1e-5 of its square.
+_MIRRORED_HEIGHT = 0.4  # In a square, a mirrored sequence's ends compete for one antidiagonal.
+_LONG_RECORD = 2**17  # Past so many values, a third of the rows keeps the last SVD affordable.
+_MIXTURES = 2  # Weights are tuned on so many random mixtures of the channels, to save time.
 
 
 def _support(sequence: Sequence, level: float) -> int:
@@ -23,11 +35,12 @@ def _support(sequence: Sequence, level: float) -> int:
     return int(np.count_nonzero(np.cumsum(power[::-1]) > max(level, sequence.rounding / 2) ** 2))
 
 
-def _height(sequence: Sequence, wanted: int, length: int, channels: int) -> int:
+def _height(sequence: Sequence, wanted: int, length: int) -> int:
     """Return how many rows to give `length` terms, or 0 if the rank would fill the matrix."""
+    usual = int(_MIRRORED_HEIGHT * length) if sequence.mirrored else (length + 1) // 2
+    # A short record needs rows beyond its rank, until the channels side by side make a square.
+    channels = len(sequence.terms)
     square = (length + 1) * channels // (channels + 1)
-    # The corners of a mirrored matrix would compete for the middle antidiagonal.
-    usual = 2 * length // 5 if sequence.mirrored else (length + 1) // 2
     rows = min(wanted, max(usual, min(square, 2 * sequence.rank)))
     return rows if rows > sequence.rank else 0
 
@@ -35,87 +48,94 @@ def _height(sequence: Sequence, wanted: int, length: int, channels: int) -> int:
 def _with_multiplier(
     sequence: Sequence, rows: int, reach: int, rounds: int, goal: float
 ) -> tuple[Evidence | None, bool]:
-    """Return the evidence from `reach` terms at each end, and whether they can give no more."""
+    """Return the evidence from `reach` terms at each end, and whether no matrix can give more."""
     terms, rank, mirrored, rounding = sequence
     channels, count = terms.shape
     ends = 2 if mirrored else 1
-    reach = min(reach, max(_WINDOW, 4 * rows), _ENTRIES // (ends * channels * rows))
+    reach = min(reach, max(_MOST_TERMS, 4 * rows), _MOST_ENTRIES // (ends * channels * rows))
+    # The two ends of a mirrored sequence are joined, and its middle is cut out.
     index = np.arange(min(ends * reach, count))
     index[reach:] += count - index.size
-    rows = _height(sequence, rows, index.size, channels)
+    rows = _height(sequence, rows, index.size)
     if not rows or (index.size < count and reach < 2 * rows):
         return None, False
     window = terms[:, index]
     if np.linalg.norm(window.imag) <= rounding / 2:
-        window = window.real.copy()  # four times as fast; `proved` reads the true terms
+        # Real arithmetic is faster. It is safe, because `proved` reads the true terms.
+        window = window.real.copy()
     if np.linalg.norm(window) <= rounding:
         return None, False
     u, v = first_weights(rows, index.size + 1 - rows, mirrored)
-    whole = index[rows - 1 :] - index[: v.size] == rows - 1  # columns that do not span the cut
-    cost = 10 * rows**2 * (channels * v.size + 4 * rows) / (1 if window.dtype == complex else 2)
-    found = ascend(window, rank, u, v * whole, int(np.clip(_WORK / cost, 2, rounds)), goal)
+    # A column that spans the cut is no column of the true Hankel matrix, and gets no weight.
+    whole = index[rows - 1 :] - index[: v.size] == rows - 1
+    # An SVD forms the Gram matrix, and its eigenvectors cost about 4 rows^3 more.
+    svd_work = rows**2 * (channels * v.size + 4 * rows) / (1 if window.dtype == complex else 2)
+    rounds = int(np.clip(_WORK_PER_MATRIX / (_ROUND_WORK * svd_work), _FEWEST_ROUNDS, rounds))
+    found = ascend(window, rank, u, v * whole, rounds, goal)
     multiplier = found.multiplier.transpose(1, 0, 2)[:, :, whole]
     columns = index[: v.size][whole]
     evidence = Evidence(np.arange(rows), columns, found.u, found.v[whole], multiplier)
     return evidence, found.closed and _support(sequence, 0) <= reach
 
 
-def _square(length: int) -> Evidence:
-    """Return binomial weights on a square matrix, too large to iterate on."""
-    rows = (length + 1) // 2
-    u, v = admissible(binomial(rows), binomial(length + 1 - rows))
-    return Evidence(np.arange(u.size), np.arange(v.size), u, v)
+def _strided(sequence: Sequence, count: int, most: int) -> Evidence | None:
+    """Return evidence without a multiplier for the first `count` terms, skipping rows.
 
-
-def _strided(sequence: Sequence, length: int, stride: int) -> Evidence | None:
-    """Return tuned weights for every `stride`-th term. Each phase acts as one more channel."""
-    size = len(sequence.terms) * length * stride
-    wanted = max(_ROWS if size <= 2**17 else _ROWS // 3, 2 * sequence.rank + 16)
-    rows = min(wanted, (length + 1) // 2)
+    Every s-th row is taken, so that few rows span many terms. The columns then fall into s Hankel
+    matrices, each of every s-th term. These have at most `most` terms, and act as channels.
+    """
+    stride = -(-count // most)
+    length = count // stride
+    table = sequence.terms[:, : length * stride].reshape(-1, length, stride)
+    wanted = _FULL_ROWS if table.size <= _LONG_RECORD else _FULL_ROWS // 3
+    rows = min(max(wanted, 2 * sequence.rank + _SPARE_ROWS // 2), (length + 1) // 2)
     if rows <= sequence.rank:
         return None
-    table = sequence.terms[:, : length * stride].reshape(-1, length, stride)
-    phases = table.transpose(0, 2, 1).reshape(-1, length)
-    if len(phases) > 2:  # random mixtures have the same statistics, and are cheap to tune on
-        phases = np.random.default_rng(0).standard_normal((2, len(phases))) @ phases
-    steps = int(np.clip(_WORK / (phases.size * rows**2), 4, 15 if length >= 64 else 60))
-    u, v = tune(phases, sequence.rank, rows, steps)
+    channels = table.transpose(0, 2, 1).reshape(-1, length)
+    if len(channels) > _MIXTURES:
+        channels = np.random.default_rng(0).standard_normal((_MIXTURES, len(channels))) @ channels
+    affordable = _WORK_PER_MATRIX / (channels.size * rows**2)
+    steps = int(np.clip(affordable, _FEWEST_TUNINGS, _MOST_TUNINGS))
+    u, v = tune_weights(channels, sequence.rank, rows, steps)
     return Evidence(stride * np.arange(rows), np.arange(stride * v.size), u, v.repeat(stride))
 
 
-def _search(sequence: Sequence, goal: float) -> tuple[float, float, Evidence]:
+def _highest_bound(sequence: Sequence, goal: float) -> tuple[float, float, Evidence]:
     """Return the highest bound found, its allowance and its evidence."""
-    channels, count = sequence.terms.shape
+    count = sequence.terms.shape[1]
     nothing = Evidence(np.arange(1), np.arange(1), np.ones(1), np.zeros(1))
     best = *proved(sequence, nothing), nothing
 
-    def settles(evidence: Evidence | None, closed: bool = False) -> bool:
+    def suffices(evidence: Evidence | None, closed: bool = False) -> bool:
+        """Keep the evidence if it is the best so far, and say whether the work is done."""
         nonlocal best
         if evidence is not None and (found := proved(sequence, evidence))[0] >= best[0]:
             best = *found, evidence
-        return closed or best[0] + best[1] >= goal * (1 - CLOSED)
+        return closed or best[0] + best[1] >= goal * (1 - CLOSED_GAP)
 
-    # A small matrix settles a smooth function, and shows how much of any other matters.
-    # A fit's terms outlast the data's: those for z^m fall like exp(-k / 2m).
-    rows = 2 * sequence.rank + 32
-    reach = 12 * _support(sequence, 0) + 2 * rows
-    if settles(None) or settles(*_with_multiplier(sequence, rows, reach, 3, goal)):
+    # An exact fit needs no evidence. A small matrix closes the gap of a smooth function.
+    rows = 2 * sequence.rank + _SPARE_ROWS
+    reach = _FIT_OUTLASTS * _support(sequence, 0) + 2 * rows
+    if suffices(None) or suffices(*_with_multiplier(sequence, rows, reach, _SMALL_ROUNDS, goal)):
         return best
-    support = _support(sequence, 3e-3 * best[0])
-    rows = max(rows, min(2 * support, _ROWS))
-    reach = max(support + 2 * rows, min(12 * support, 512))
-    if settles(*_with_multiplier(sequence, rows, reach, 40, goal)):
+
+    # That first bound shows how many terms matter. A larger matrix is made to hold them.
+    support = _support(sequence, _NEGLIGIBLE_TERMS * best[0])
+    rows = max(rows, min(2 * support, _FULL_ROWS))
+    if suffices(*_with_multiplier(sequence, rows, support + 2 * rows, _FULL_ROUNDS, goal)):
         return best
+
+    # A delay or an echo shows only in a matrix whose rows span it. So if the matrix was over twice
+    # as wide as tall, or the limits cut it short, a square one is tried on the leading terms.
     read = best[2].columns.size + 2 * best[2].rows.size
-    covered = read >= min(count, support * (1 + sequence.mirrored))
-    head = min(count, _WINDOW, 2 * support + sequence.mirrored)
-    if channels == 1 and head > 3 * rows:
-        settles(_square(head))
-    elif not covered or head < 64:  # where it costs nothing, it is a second opinion
-        settles(_strided(sequence, head, 1))
-    if count > _WINDOW and (support > 2 * rows or not covered):
-        stride = -(-count // _WINDOW)
-        settles(_strided(sequence, count // stride, stride))
+    cut_short = read < min(count, support * (1 + sequence.mirrored))
+    leading = min(count, _MOST_TERMS, 2 * support + sequence.mirrored)
+    if leading > 3 * rows or cut_short:
+        suffices(_strided(sequence, leading, 2 * max(rows, _FULL_ROWS)))
+
+    # Noise spreads over all terms, so a long record gets a matrix that reads every one.
+    if count > _MOST_TERMS and (support > 2 * rows or cut_short):
+        suffices(_strided(sequence, count, _MOST_TERMS))
     return best
 
 
@@ -123,5 +143,5 @@ def certify(signal: Data, degree: int, error: float = np.inf, progress: bool = T
     """Bound the error of every fit of this degree. A known `error` only ends the work sooner."""
     sequence, kind = as_sequence(signal.samples, signal.domain, degree), signal.kind
     with serial_blas(), Progress("lower bound", progress):
-        bound, allowance, (rows, columns, u, v, multiplier) = _search(sequence, error)
+        bound, allowance, (rows, columns, u, v, multiplier) = _highest_bound(sequence, error)
     return Certificate(bound, error, allowance, degree, kind, rows, columns, (u, v), multiplier)
