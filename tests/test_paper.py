@@ -55,11 +55,38 @@ def test_printed_tuples_give_the_printed_figures(name):
     assert distance == pytest.approx(published.distance(name, "cafd"), abs=5e-5)
 
 
-@pytest.mark.parametrize("k", [1, 2, 5])
+@pytest.mark.parametrize("k", [1, 2, 5, 20, 30])
 def test_cgd_finds_the_ring(k):
     fit = cafd.cgd(lambda z: z**k, [0.3 + 0.2j])
     assert abs(fit.poles[0]) == pytest.approx(np.sqrt(k / (k + 1)), abs=1e-6)
     assert fit.converged
+
+
+@pytest.mark.parametrize(
+    "f, start",
+    [
+        (lambda z: z**3, [0]),
+        (lambda z: z**60, [0.35]),  # Here f is under the rounding of its samples.
+        (lambda z: 1 + z**30, [0, 0.35]),  # One pole is on a peak, and the other far from any.
+    ],
+)
+def test_cgd_says_so_where_the_energy_is_flat(f, start):
+    fit = cafd.cgd(f, start)
+    assert not fit.converged and "flat" in fit.reason
+    assert_allclose(fit.poles, start, atol=1e-6)
+
+
+def test_a_spare_pole_of_an_exact_fit_is_not_called_flat():
+    form = cafd.BlaschkeForm([0.5j], [1])
+    assert cafd.cgd(form, [0.5j, 0.3]).converged
+
+
+def test_channels_share_their_poles():
+    forms = [cafd.BlaschkeForm([a], [1]) for a in (0.503j, -0.306 + 0.2j)]
+    samples, poles = [f(cafd.circle(128)) for f in forms], [f.poles[0] for f in forms]
+    for method, distance in ("cafd", 0.01), ("cafd-cgd", 1e-7):
+        fit = cafd.approximate(samples, 2, method=method)
+        assert cafd.tuple_distance(fit.poles, poles) < distance
 
 
 def test_limits_are_reported_as_not_converged():

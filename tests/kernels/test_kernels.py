@@ -1,4 +1,4 @@
-"""Each kernel against its plain NumPy twin, or a closed form."""
+"""Each tuned kernel against its plain NumPy twin, or a closed form."""
 
 import numpy as np
 import pytest

@@ -134,8 +134,8 @@ def cgd(
     **options
         With f scaled to norm 1: `beta` (0.5) shrinks a refused step. `neighbourhood` (0.05) is
         the farthest a pole moves in a step. `first_step` (None) caps the first trial multiple
-        of the gradient. `gradient_tol` (1e-18) is the squared gradient norm that ends the
-        descent, and `max_steps` (10000) ends it regardless.
+        of the gradient. `gradient_tol` (1e-18) is the squared norm of the gradient, over the
+        squared energy, that ends the descent, and `max_steps` (10000) ends it regardless.
 
     Returns
     -------

@@ -1,0 +1,161 @@
+"""The six public kernels, from Python and from a caller's own compiled function."""
+
+import doctest
+import inspect
+import re
+from pathlib import Path
+
+import numba
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import cafd
+import reference as twin
+from cafd import kernels
+from fresh import python
+from reference import random_poles, random_series
+
+SERIES, POLES = np.array([1, 2, 0, -1], complex), np.array([0.5, -0.25], complex)
+GOOD = {"series": SERIES, "poles": POLES, "z": SERIES / 4}
+GOOD |= {"radii": 10, "angles": 8, "beta": 0.5, "neighbourhood": 0.05}
+COMPILED = {
+    "basis": numba.njit(lambda poles, z: kernels.basis(poles, z)),
+    # A caller's fast-math flags must not remove the tests for NaN.
+    "remainder": numba.njit(lambda f, a: kernels.remainder(f, poles=a), fastmath=True),
+    "derivative_recursion": numba.njit(lambda f, a: kernels.derivative_recursion(f, a)),
+    "gradient": numba.njit(lambda f, a: kernels.gradient(f, a)),
+    "grid_argmax": numba.njit(lambda f, m, n: kernels.grid_argmax(f, m, n)),
+    "cgd_step": numba.njit(lambda f, a, beta, r: kernels.cgd_step(f, a, beta, r)),
+}
+
+
+def parameters(name):
+    return list(inspect.signature(getattr(kernels, name)).parameters)
+
+
+@pytest.fixture(params=["python", "compiled"])
+def call(request):
+    """Call a kernel by name, with good arguments except for those given."""
+
+    def run(name, **given):
+        kernel = COMPILED[name] if request.param == "compiled" else getattr(kernels, name)
+        return kernel(*((GOOD | given)[key] for key in parameters(name)))
+
+    return run
+
+
+def test_kernels_match_their_twins_without_normalising(call, rng):
+    series, poles, z = 7 * random_series(rng, 40), random_poles(rng, 5), random_poles(rng, 9)
+    given = {"series": series.copy(), "poles": poles.copy(), "z": z.copy()}
+    last = twin.remainder(series, poles[:-1])[0]
+    nodes = twin.polar_nodes(10, 8).ravel()
+    gains = abs(twin.inner_products(series, nodes)) ** 2
+    expected = {
+        "basis": twin.basis(poles, z),
+        "remainder": twin.remainder(series, poles)[0],
+        "derivative_recursion": [np.polyval(np.polyder(last[::-1], m), poles[-1]) for m in (0, 1)],
+        "gradient": twin.gradient(series, poles),
+        "grid_argmax": (nodes[gains.argmax()], gains.max()),
+        "cgd_step": twin.cgd(series, poles, 1)[0],
+    }
+    assert sorted(expected) == kernels.__all__
+    for name, value in expected.items():
+        assert_allclose(call(name, **given), value, atol=1e-9, err_msg=name)
+    assert_array_equal(np.concatenate(list(given.values())), np.r_[series, poles, z])
+
+
+def test_cgd_step_takes_the_steps_of_cgd(rng):
+    samples, poles = np.fft.ifft(random_series(rng, 16)), random_poles(rng, 3)
+    series = cafd.remainder_series(samples, [])
+    for step in cafd.cgd(samples, poles, max_steps=10).history[1:]:
+        poles = kernels.cgd_step(series, poles, 0.5, 0.05)
+        assert_allclose(poles, step.poles, atol=1e-10)
+
+
+@pytest.mark.parametrize("scale", [2.0**-400, 2.0**400])
+def test_the_scale_of_the_series_changes_no_pole(call, scale):
+    assert_allclose(call("cgd_step", series=scale * SERIES), call("cgd_step"))
+    assert call("grid_argmax", series=scale * SERIES)[0] == call("grid_argmax")[0]
+
+
+def test_cgd_step_leaves_a_flat_start_and_stays_inside(call):
+    series = np.r_[np.zeros(40), 1j]
+    assert 0.37 < call("cgd_step", series=series, poles=np.array([0.35 + 0j]))[0].real <= 0.4
+    near = call("cgd_step", series=series, poles=np.array([0.9 + 0j]), neighbourhood=1e300)
+    assert 0.9 < abs(near[0]) < 1
+
+
+def test_no_poles_repeated_poles_and_a_zero_series(call):
+    none, zero, same = np.zeros(0, complex), np.zeros(3, complex), np.array([0.5j, 0.5j])
+    assert call("basis", poles=none).shape == (0, 4) and call("basis", z=none).shape == (2, 0)
+    assert_array_equal(call("remainder", poles=none), SERIES)
+    assert call("gradient", poles=none).size == call("cgd_step", poles=none).size == 0
+    assert_allclose(call("gradient", poles=same), twin.gradient(SERIES, same))
+    assert_array_equal(call("cgd_step", series=zero), POLES)
+    assert call("grid_argmax", series=zero) == (0.1, 0)
+    for poles in none, same:
+        with pytest.raises(ValueError, match="poles"):
+            call("derivative_recursion", poles=poles)
+
+
+def test_any_numeric_vector_will_do(call):
+    frozen = np.repeat(SERIES, 2)[::2]
+    frozen.flags.writeable = False
+    for series, poles in (SERIES.real.astype(int), POLES.real.astype("f4")), (frozen, (0.5, -0.25)):
+        assert_array_equal(call("remainder", series=series, poles=poles), call("remainder"))
+
+
+def test_lists_will_do():
+    inside = numba.njit(lambda: kernels.remainder([1, 2, 0, -1], [0.5, -0.25]))
+    assert_array_equal(inside(), kernels.remainder([1, 2, 0, -1], [0.5, -0.25]))
+    assert_array_equal(kernels.remainder([1, 2], []), [1, 2])
+    with pytest.raises(TypeError, match="series must hold numbers"):
+        kernels.remainder("12", [0])
+
+
+BAD = {
+    "series": [SERIES[:0], SERIES * np.nan, SERIES + np.inf],
+    "poles": [POLES * 2, POLES * 3j, POLES * np.nan, np.exp([2j])],
+    "z": [SERIES * np.nan],
+    "radii": [1, 0, -3, 2**62],
+    "angles": [0, -1, 2**62],
+    "beta": [0.0, 1.0, -0.5, np.nan],
+    "neighbourhood": [0.0, -1.0, np.nan, np.inf],
+}
+
+
+@pytest.mark.parametrize("name", kernels.__all__)
+def test_a_bad_argument_is_named(call, name):
+    for key in parameters(name):
+        for value in BAD[key]:
+            with pytest.raises(ValueError, match=key):
+                call(name, **{key: value})
+
+
+def test_a_matrix_and_a_series_out_of_range_are_refused(call):
+    with pytest.raises(ValueError, match="series must be one-dimensional"):
+        call("remainder", series=SERIES.reshape(2, 2))
+    for name, scale in ("gradient", 1e200), ("grid_argmax", 1e-200), ("cgd_step", 1e-200):
+        with pytest.raises(ValueError, match="too large or too small"):
+            call(name, series=scale * SERIES)
+
+
+@pytest.mark.parametrize("name", kernels.__all__)
+def test_a_reader_finds_the_source_and_its_equation(name):
+    source = inspect.getsource(getattr(kernels, name))
+    assert f"def {name}(" in source and re.search(r"equation \(\d+\)", source)
+
+
+def test_the_examples_hold_with_and_without_the_compiler():
+    assert doctest.testmod(kernels).failed == 0
+    code = "import cafd, doctest; print(*doctest.testmod(cafd.kernels))"
+    failed, attempted = map(int, python(code, NUMBA_DISABLE_JIT=1).stdout.split())
+    assert failed == 0 and attempted >= 12
+
+
+def test_the_method_in_the_docs_recovers_its_poles():
+    page = (Path(__file__).parents[2] / "docs" / "kernels.md").read_text("utf-8")
+    exec(re.search(r"```python\n(.*?)```", page, re.S)[1], names := {})
+    assert names["fit"].error < 1e-6
+    assert cafd.tuple_distance(names["poles"], names["f"].poles) < 1e-5
