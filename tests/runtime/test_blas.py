@@ -20,13 +20,13 @@ SETUP = """
     def counts():
         return {library.num_threads for library in libraries.lib_controllers}
 
-    seen, best = set(), solve._ALGORITHMS["best"]
+    seen, best = set(), solve.best
     def spy(*arguments):
         seen.update(counts())
         outcome = best(*arguments)
         seen.update(counts())
         return outcome
-    solve._ALGORITHMS["best"] = spy
+    solve.best = spy
 
     x = np.random.default_rng(0).standard_normal(600).cumsum()
     def fit(_=None):

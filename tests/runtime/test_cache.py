@@ -52,6 +52,8 @@ def sources(tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
     (tmp_path / "kernels" / "deep").mkdir(parents=True)
     (tmp_path / "kernels" / "deep" / "a.py").write_text(KERNEL)
+    for name in cache.CONSTANT_FILES:
+        (tmp_path / "kernels" / name).touch()
     return tmp_path / "kernels"
 
 
@@ -169,6 +171,7 @@ def test_the_key_follows_content_and_bounds_checks_but_not_place_or_date(sources
         ("b.py", "import numba\r\n@numba.njit\r\ndef f(): pass", True),
         ("b.py", "from .a import jit_sum\n@jit_sum\ndef f(): pass", True),
         ("b.py", '"""\n>>> from numba import njit\n"""\nfrom .a import LIMIT', False),
+        ("checks.py", "LIMIT = 1", True),
         (".#a.py", KERNEL, False),
         (".ipynb_checkpoints/a.py", KERNEL, False),
     ],
@@ -220,10 +223,11 @@ def test_the_key_covers_every_kernel_and_each_constant_and_type_that_it_uses():
     seen, kernels = set(), 0
     for found in pkgutil.walk_packages(cafd.__path__, "cafd."):
         module = importlib.import_module(found.name)
-        for kernel in filter(is_jitted, vars(module).values()):
+        values = (getattr(value, "compiled", value) for value in vars(module).values())
+        for kernel in filter(is_jitted, values):
             kernels, name = kernels + 1, kernel.__name__
             outside = set(files_behind(kernel.__module__, name, seen)) - set(STORE.files)
-            assert not outside, f"move what {name} uses from there to a file that has kernels"
+            assert not outside, f"{name} uses these: add them to cache.CONSTANT_FILES"
     assert kernels > 20
 
 

@@ -37,16 +37,19 @@ LIBRARIES = ("numba", "llvmlite", "numpy", "scipy", "rocket_fft")
 SETTINGS = ("BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT")
 # Folders for other keys stay for a while, because a user may switch between environments.
 SPARE_FOLDERS, SPARE_SECONDS = 3, 24 * 3600
+# These files hold no kernel, but define a constant or a type that a kernel uses.
+CONSTANT_FILES = ("checks.py",)
 # This matches an import from Numba or from jit.py, and a decorator that compiles.
 _USES_COMPILER = re.compile(rb"\n(from [\w.]*\b(numba|jit)\b|@[\w.]*jit)")
 
 
 def kernel_files(sources: Path) -> list[Path]:
-    """Return the modules under a folder that hold kernels or tell Numba how to compile them."""
+    """Return the modules under a folder that hold kernels, or anything that goes into them."""
     # Editors leave copies, under names that no module can have.
     paths = (path for path in sorted(sources.rglob("*.py")) if path.stem.isidentifier())
     modules = (path for path in paths if path.parent.name != ".ipynb_checkpoints")
-    return [path for path in modules if _USES_COMPILER.search(b"\n" + path.read_bytes())]
+    found = [path for path in modules if _USES_COMPILER.search(b"\n" + path.read_bytes())]
+    return found + [sources / name for name in CONSTANT_FILES]
 
 
 def fingerprint(sources: Path, files: list[Path]) -> str:
@@ -76,7 +79,7 @@ class Store:
         self.key = None  # Without sources to read, as in a zip file, nothing is cached.
         with contextlib.suppress(OSError):
             self.files = kernel_files(sources)
-            self.key = fingerprint(sources, self.files) if self.files else None
+            self.key = fingerprint(sources, self.files)
 
     def _unchanged(self) -> bool:
         """Say whether the key still holds: a running notebook may outlive an edit."""
