@@ -110,6 +110,17 @@ def test_fits_are_immutable_picklable_and_seeded(beat, method):
     assert fit.samples.any()
 
 
+def test_the_seed_chooses_the_random_start(beat):
+    first, other = (cafd.approximate(beat, 3, method="cafd", seed=seed) for seed in (7, 8))
+    assert (first.history[0].poles != other.history[0].poles).all()
+
+
+def test_captured_energy_of_a_system_counts_its_feedthrough():
+    fit = cafd.identify(np.r_[2, 0.6 ** np.arange(80) + (-0.3) ** np.arange(80)], 2)
+    first = fit.components()[0] + fit.components()[-1]
+    assert fit.captured_energy()[0] == pytest.approx(np.sum(first**2) / np.sum(fit.samples**2))
+
+
 def test_reprs_are_short_and_keep_text_as_text(beat):
     fit = cafd.approximate(cafd.Recording(np.array([beat, -beat]), 360, ("<b>x", "a&b")), 3)
     assert len(repr(fit)) < 80 and "degree=3" in repr(fit)

@@ -181,6 +181,21 @@ def test_exact_forms_have_bound_zero():
     assert cafd.lower_bound(lambda z: 1 + z, 2) == cafd.lower_bound(np.zeros(9), 2) == 0
 
 
+def test_the_allowance_covers_the_rounding_of_the_points():
+    # The samples of z^k are wrong by about k epsilon, which no fit need follow.
+    exact, sampled = twin.circle(4096)[1000 * np.arange(4096) % 4096], twin.circle(4096) ** 1000
+    data = as_kind(exact, "complex")
+    moved = np.linalg.norm(sampled - exact) / np.linalg.norm(exact)
+    assert moved < as_sequence(data.samples, data.domain, 1).rounding < 100 * moved
+
+
+def test_a_large_mean_costs_the_sequence_no_digits():
+    whole = np.random.default_rng(0).integers(-9, 9, 37).astype(float)
+    plain, lifted = (as_kind(x, "real") for x in (whole, whole + 2.0**50))
+    plain, lifted = (as_sequence(x.samples, x.domain, 1).terms for x in (plain, lifted))
+    np.testing.assert_allclose(lifted, plain, rtol=0, atol=1e-14)
+
+
 @pytest.mark.parametrize("part", [np.array, np.real])
 def test_long_records(part, monkeypatch):
     # Smaller limits make a short record take the path of a long one.

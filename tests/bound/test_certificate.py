@@ -10,8 +10,9 @@ import pywt
 
 import cafd
 from cafd import runtime
-from cafd.bound import ascent
+from cafd.bound import ascent, certify
 from cafd.examples import PAPER
+from cafd.signals.inputs import from_samples
 
 SMOOTH = {
     "exp": (np.exp, 1),
@@ -74,6 +75,46 @@ def test_a_monomial_gets_all_that_the_theorem_can_give(power, degree):
     assert 0.998 * limit < cafd.lower_bound(lambda z: z**power, degree) <= limit
 
 
+@pytest.mark.parametrize(
+    ("count", "degree", "seed", "reached"),
+    [
+        pytest.param(24, 4, 0, 0.1579, id="the pace slows after an overshoot"),
+        pytest.param(24, 4, 4, 0.1649, id="the first weights are heavy at both ends"),
+        pytest.param(12, 2, 3, 0.1106, id="enough rows, a warm-up, smooth costs, local scaling"),
+        pytest.param(40, 3, 0, 0.5270, id="a mirrored matrix is wider than tall"),
+        pytest.param(40, 3, 3, 0.4428, id="the weights rest before the bound is computed"),
+    ],
+)
+def test_each_heuristic_raises_the_bound_for_some_noise(count, degree, seed, reached):
+    # Without what its id names, each bound is at least 1.7 % lower. Rounding moves it by 0.1 %.
+    noise = np.random.default_rng(seed).standard_normal(count)
+    assert cafd.lower_bound(noise, degree) > 0.99 * reached
+
+
+def test_a_late_burst_needs_rows_that_span_its_delay(monkeypatch):
+    monkeypatch.setattr("cafd.bound.matrices._FULL_ROWS", 48)  # A short record then acts as long.
+    steps = np.arange(500)
+    fit = cafd.identify(np.exp(-(((steps - 225) / 50) ** 2)) * np.cos(steps), 4)
+    proof = fit.certificate()
+    assert proof.rows[-1] > 225 and 0.7 * fit.error < proof.bound <= fit.error
+
+
+def test_a_pure_delay_gets_flat_weights_when_there_is_no_time_to_tune(monkeypatch):
+    monkeypatch.setattr("cafd.bound.matrices._FULL_ROWS", 48)
+    monkeypatch.setattr("cafd.bound.matrices._WORK_PER_MATRIX", 0)
+    monkeypatch.setattr("cafd.bound.matrices._MOST_ENTRIES", 0)
+    proof = certify(from_samples("impulse", np.eye(400)[192], None, (), missed=None), 20)
+    # As for a monomial, each row of the matrix gives one of many equal singular values.
+    assert proof.bound == pytest.approx(np.sqrt(1 - 20 / proof.rows.size), rel=1e-6)
+
+
+def test_many_channels_that_leave_no_room_for_a_multiplier(monkeypatch):
+    monkeypatch.setattr("cafd.bound.matrices._MOST_ENTRIES", 2**12)
+    fit = cafd.identify(np.random.default_rng(0).standard_normal((8, 60)), 2)
+    proof = fit.certificate()
+    assert proof.multiplier.size == 1 and 0.9 * fit.error < proof.bound <= fit.error
+
+
 def test_a_poor_fit_is_not_called_optimal():
     best, poor = cafd.approximate(np.exp, 2), cafd.project(np.exp, [0.1, 0.2])
     proof = poor.certificate()
@@ -94,6 +135,14 @@ def test_the_work_stops_when_the_gap_closes(monkeypatch):
     monkeypatch.setattr(ascent, "tick", lambda: steps.append(1))
     cafd.lower_bound(np.exp, 3)
     assert 0 < len(steps) <= 30
+
+
+def test_a_known_error_ends_the_work_sooner(monkeypatch):
+    steps, data = [], from_samples("complex", cafd.circle(32) ** 3, None, (), missed=None)
+    monkeypatch.setattr(ascent, "tick", lambda: steps.append(1))
+    bound, unaided = certify(data, 1).bound, len(steps)
+    steps.clear()
+    assert certify(data, 1, 0.9 * bound).bound >= 0.9 * bound and 0 < len(steps) < unaided / 2
 
 
 def test_the_work_can_be_stopped():

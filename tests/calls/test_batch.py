@@ -39,7 +39,17 @@ def test_fits_come_in_order_and_a_bad_signal_loses_no_others(name, beat):
 def test_rows_of_an_array_and_options(beat):
     fits = cafd.approximate_many(beat.reshape(3, 100), 2, method="afd", gap=0.1, rate=5)
     assert [(fit.method, fit.rate, fit.samples.shape) for fit in fits] == [("afd", 5, (100,))] * 3
+    alone = cafd.approximate(beat[:100], 2, method="afd", gap=0.1)
+    assert_array_equal(fits[0].poles, alone.poles)
+    assert (alone.poles != cafd.approximate(beat[:100], 2, method="afd").poles).any()
     assert cafd.approximate_many([], 2) == []
+
+
+def test_the_given_executor_does_the_work_and_is_left_open(beat):
+    started = []
+    with ThreadPoolExecutor(1, initializer=started.append, initargs=["a worker"]) as executor:
+        cafd.approximate_many([beat], 2, executor=executor)
+        assert started == ["a worker"] and executor.submit(abs, -1).result() == 1
 
 
 def test_warnings_carry_the_index(beat):
