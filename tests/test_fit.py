@@ -111,7 +111,7 @@ def test_fits_are_immutable_picklable_and_seeded(beat, method):
 
 
 def test_the_seed_chooses_the_random_start(beat):
-    first, other = (cafd.approximate(beat, 3, method="cafd", seed=seed) for seed in (7, 8))
+    first, other = (cafd.approximate(beat, 3, method="cafd-cgd", seed=seed) for seed in (7, 8))
     assert (first.history[0].poles != other.history[0].poles).all()
 
 

@@ -110,9 +110,10 @@ def test_a_pure_delay_gets_flat_weights_when_there_is_no_time_to_tune(monkeypatc
 
 def test_many_channels_that_leave_no_room_for_a_multiplier(monkeypatch):
     monkeypatch.setattr("cafd.bound.matrices._MOST_ENTRIES", 2**12)
-    fit = cafd.identify(np.random.default_rng(0).standard_normal((8, 60)), 2)
+    monkeypatch.setattr("cafd.bound.matrices._FULL_ROWS", 48)
+    fit = cafd.identify(np.random.default_rng(0).standard_normal((8, 600)), 2, effort=0)
     proof = fit.certificate()
-    assert proof.multiplier.size == 1 and 0.9 * fit.error < proof.bound <= fit.error
+    assert proof.multiplier.size == 1 and 0.85 * fit.error < proof.bound <= fit.error
 
 
 def test_a_poor_fit_is_not_called_optimal():

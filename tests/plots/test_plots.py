@@ -35,9 +35,14 @@ def test_every_kind_of_fit_can_be_drawn(kind, beat):
         "many": np.outer(np.arange(20), beat),
     }[kind]
     fit = cafd.approximate(f, 2)
-    for figure in (fit.plot(), fit.plot_time_frequency()):
+    axes = {ax.get_label(): ax for ax in fit.plot().axes}
+    residual = np.atleast_2d(fit.samples - fit.reconstruct())[:12]
+    drawn = [line.get_ydata() for line in axes["r"].lines]
+    assert_allclose(drawn, abs(residual) if kind == "function" else residual)
+    assert len(axes["a"].lines) == 2 * len(residual)
+    for figure in (axes["a"].figure, fit.plot_time_frequency()):
         figure.savefig(file := io.BytesIO(), format="png")
-        assert len(file.getvalue()) > 5000
+        assert file.getvalue().startswith(b"\x89PNG")
     assert ("Hz" in figure.axes[0].get_ylabel()) == (kind == "names")
 
 
@@ -54,7 +59,35 @@ def test_a_bode_plot_shows_the_data_the_model_and_the_residual(dt, rng):
     assert_allclose(rest, abs(values - fit.reconstruct())[order])
     phase = np.radians(axes["a"].lines[0].get_ydata())
     assert_allclose(np.exp(1j * phase), (values / abs(values))[order])
-    assert axes["r"].get_xscale() == "log" and len(axes["p"].lines[0].get_xdata()) == 4
+    phase = np.radians(axes["a"].lines[1].get_ydata())
+    assert_allclose(np.exp(1j * phase), fit(fine) / abs(fit(fine)))
+    assert axes["r"].get_xscale() == "log"
+    s = np.linalg.eigvals(fit.to_scipy().A) / (2 * np.pi)
+    poles = fit.poles if dt else -s.real + 1j * abs(s.imag)
+    assert cafd.tuple_distance(axes["p"].lines[0].get_xydata() @ [1, 1j], poles) < 1e-9
+
+
+def test_a_bode_plot_weights_the_residual_as_the_fit_did(rng):
+    hz = rng.permutation(np.geomspace(1, 100, 80))
+    values = noisy(rng, resonances(rng, hz, [5], 0.05), 0.02)
+    fit = cafd.identify(values, 2, frequencies=hz, weights=hz)
+    (below,) = (ax for ax in fit.plot().axes if ax.get_label() == "r")
+    weighted = abs(fit.weights * (values - fit.reconstruct()))[hz.argsort()]
+    assert_allclose(10 ** (below.lines[0].get_ydata() / 20), weighted)
+    assert "weighted" in below.get_ylabel()
+
+
+def test_each_tone_is_drawn_at_its_frequency_and_shaded_by_its_amplitude():
+    t = np.arange(64) / 32
+    result = cafd.unwind(
+        2 * np.cos(2 * np.pi * 3 * t) + 0.5 * np.cos(2 * np.pi * 7 * t), 2, rate=32
+    )
+    lines = result.plot_time_frequency().axes[0].collections[0]
+    segments, shades = np.array(lines.get_segments()), np.asarray(lines.get_array())
+    for hz, amplitude in [(3, 2), (7, 0.5)]:
+        starts = segments[np.isclose(shades, amplitude), 0]
+        assert_allclose(np.sort(starts[:, 0]), t[:-1])
+        assert_allclose(starts[:, 1], hz)
 
 
 def test_disc_puts_each_value_at_its_node():

@@ -125,13 +125,18 @@ def _highest_bound(sequence: Sequence, goal: float) -> tuple[float, float, Evide
     if suffices(*_with_multiplier(sequence, rows, support + 2 * rows, _FULL_ROUNDS, goal)):
         return best
 
-    # A delay or an echo shows only in a matrix whose rows span it. So if the matrix was over twice
-    # as wide as tall, or the limits cut it short, a square one is tried on the leading terms.
     read = best[2].columns.size + 2 * best[2].rows.size
     cut_short = read < min(count, support * (1 + sequence.mirrored))
     leading = min(count, _MOST_TERMS, 2 * support + sequence.mirrored)
-    if leading > 3 * rows or cut_short:
+
+    # A delay or an echo shows only in a matrix whose rows span it. So if the last matrix was over
+    # twice as wide as tall, a square one is tried on the leading terms.
+    if leading > 3 * rows:
         suffices(_strided(sequence, leading, 2 * max(rows, _FULL_ROWS)))
+
+    # Many channels leave no room for a multiplier on all those terms. A wide matrix does without.
+    if cut_short:
+        suffices(_strided(sequence, leading, _MOST_TERMS))
 
     # Noise spreads over all terms, so a long record gets a matrix that reads every one.
     if count > _MOST_TERMS and (support > 2 * rows or cut_short):
