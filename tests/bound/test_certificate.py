@@ -103,7 +103,8 @@ def test_a_pure_delay_gets_flat_weights_when_there_is_no_time_to_tune(monkeypatc
     monkeypatch.setattr("cafd.bound.matrices._FULL_ROWS", 48)
     monkeypatch.setattr("cafd.bound.matrices._WORK_PER_MATRIX", 0)
     monkeypatch.setattr("cafd.bound.matrices._MOST_ENTRIES", 0)
-    proof = certify(from_samples("impulse", np.eye(400)[192], None, (), missed=None), 20)
+    two_channels = np.eye(400)[[192, 192]]
+    proof = certify(from_samples("impulse", two_channels, None, (), missed=None), 20)
     # As for a monomial, each row of the matrix gives one of many equal singular values.
     assert proof.bound == pytest.approx(np.sqrt(1 - 20 / proof.rows.size), rel=1e-6)
 

@@ -1,4 +1,4 @@
-"""Which Hankel matrices to try: a small one, a larger one, then those that skip rows.
+"""Which Hankel matrices to try: a small one, a larger one, then those without a multiplier.
 
 A larger matrix can prove more, but an SVD costs rows^2 x columns. The constants strike that
 balance. They count arithmetic and never read the clock, so the same data give the same bound.
@@ -78,13 +78,13 @@ def _with_multiplier(
     return evidence, found.closed and _support(sequence, 0) <= reach
 
 
-def _strided(sequence: Sequence, count: int, most: int) -> Evidence | None:
-    """Return evidence without a multiplier for the first `count` terms, skipping rows.
+def _without_multiplier(sequence: Sequence, count: int) -> Evidence | None:
+    """Return evidence with tuned weights and Z = 0 for the first `count` terms.
 
-    Every s-th row is taken, so that few rows span many terms. The columns then fall into s Hankel
-    matrices, each of every s-th term. These have at most `most` terms, and act as channels.
+    If they are many, only every s-th row is taken, so that few rows span many terms. The columns
+    then fall into s short Hankel matrices, each of every s-th term, which act as channels.
     """
-    stride = -(-count // most)
+    stride = -(-count // _MOST_TERMS)
     length = count // stride
     table = sequence.terms[:, : length * stride].reshape(-1, length, stride)
     wanted = _FULL_ROWS if table.size <= _LONG_RECORD else _FULL_ROWS // 3
@@ -102,7 +102,7 @@ def _strided(sequence: Sequence, count: int, most: int) -> Evidence | None:
 
 def _highest_bound(sequence: Sequence, goal: float) -> tuple[float, float, Evidence]:
     """Return the highest bound found, its allowance and its evidence."""
-    count = sequence.terms.shape[1]
+    channels, count = sequence.terms.shape
     nothing = Evidence(np.arange(1), np.arange(1), np.ones(1), np.zeros(1))
     best = *proved(sequence, nothing), nothing
 
@@ -125,22 +125,23 @@ def _highest_bound(sequence: Sequence, goal: float) -> tuple[float, float, Evide
     if suffices(*_with_multiplier(sequence, rows, support + 2 * rows, _FULL_ROUNDS, goal)):
         return best
 
+    # A gap remains. Matrices that are too large for a multiplier may still prove more.
     read = best[2].columns.size + 2 * best[2].rows.size
     cut_short = read < min(count, support * (1 + sequence.mirrored))
     leading = min(count, _MOST_TERMS, 2 * support + sequence.mirrored)
 
-    # A delay or an echo shows only in a matrix whose rows span it. So if the last matrix was over
-    # twice as wide as tall, a square one is tried on the leading terms.
-    if leading > 3 * rows:
-        suffices(_strided(sequence, leading, 2 * max(rows, _FULL_ROWS)))
-
-    # Many channels leave no room for a multiplier on all those terms. A wide matrix does without.
-    if cut_short:
-        suffices(_strided(sequence, leading, _MOST_TERMS))
+    if channels == 1 and leading > 3 * rows:
+        # A delay or an echo shows only in a matrix whose rows span it, and that one was over twice
+        # as wide as tall. A square one is too large to iterate on, and keeps its first weights.
+        u, v = first_weights((leading + 1) // 2, leading // 2 + 1, False)
+        suffices(Evidence(np.arange(u.size), np.arange(v.size), u, v))
+    elif cut_short:
+        # Many channels leave no room for a multiplier on all those terms.
+        suffices(_without_multiplier(sequence, leading))
 
     # Noise spreads over all terms, so a long record gets a matrix that reads every one.
     if count > _MOST_TERMS and (support > 2 * rows or cut_short):
-        suffices(_strided(sequence, count, _MOST_TERMS))
+        suffices(_without_multiplier(sequence, count))
     return best
 
 
