@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.io import savemat, wavfile
 
-from cafd.files.reading import read
+from cafd import read
 
 X = np.array([[0.5, -0.25, 0.75, 0, -1], [0.125, 0.5, -0.5, 0.25, 0]])
 T = np.arange(5) / 360

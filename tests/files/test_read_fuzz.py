@@ -84,7 +84,7 @@ def test_damaged_text(tmp_path):
 
 
 def test_the_fast_parser_agrees_with_the_careful_one(tmp_path, monkeypatch):
-    monkeypatch.setattr("cafd.files.reading.text.decoding.CHUNK", 501)
+    monkeypatch.setattr("cafd.reading.decoding.PIECE_SIZE", 501)
     path, chance = tmp_path / "a.csv", random.Random(1)
     for text, _, _ in 2 * ROUNDS * [*samples.recordings(400).values()]:
         data = text.encode()
@@ -92,6 +92,6 @@ def test_the_fast_parser_agrees_with_the_careful_one(tmp_path, monkeypatch):
         path.write_bytes(data[:cut] + mutate(data[cut:], chance))
         fast = outcome(path)
         with monkeypatch.context() as patch:
-            patch.setattr("cafd.files.reading.text.body.Body._load", lambda self, text: 0)
+            patch.setattr("cafd.reading.text.Body._parse_plain", lambda self, text, first: 0)
             careful = outcome(path)
         assert fast == careful or (isinstance(fast, str) and isinstance(careful, str))

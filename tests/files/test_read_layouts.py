@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from cafd import read
-from cafd.files.reading.text.body import Body
+from cafd.reading.text import Body
 from files.read_samples import (
     RESPONSE,
     RESPONSE_HZ,
@@ -36,7 +36,7 @@ def load(tmp_path):
 @pytest.fixture
 def small_pieces(monkeypatch):
     """Make a few hundred rows enough to reach the fast parser."""
-    monkeypatch.setattr("cafd.files.reading.text.decoding.CHUNK", 501)
+    monkeypatch.setattr("cafd.reading.decoding.PIECE_SIZE", 501)
 
 
 @pytest.mark.parametrize("layout", SHORT)
@@ -268,7 +268,7 @@ def test_binary_files_are_not_told_to_pass_an_encoding(load, dtype):
 def test_compressed_text(load, packer, monkeypatch):
     content = packer.compress(LONG["dashes as units"][0].encode())
     assert load(content, name="data.csv.z").values.tolist() == signals(400).tolist()
-    monkeypatch.setattr("cafd.files.reading.table.MAX_BYTES", len(content))
+    monkeypatch.setattr("cafd.reading.table.MAX_FILE_BYTES", len(content))
     with pytest.raises(ValueError, match="bytes are over the limit"):
         load(content)
 
@@ -300,8 +300,8 @@ def test_a_long_file_takes_little_memory(tmp_path):
 
 
 def test_one_row_over_the_limit_is_refused_before_parsing(load, small_pieces, monkeypatch):
-    monkeypatch.setattr("cafd.files.reading.table.MAX_VALUES", 800)
+    monkeypatch.setattr("cafd.reading.table.MAX_FILE_VALUES", 800)
     assert load("a,b\n" + rows("{a},{b}\n# note\n", 400)).values.size == 800
-    monkeypatch.delattr(Body, "add")
+    monkeypatch.delattr(Body, "read")
     with pytest.raises(ValueError, match="802 values are over the limit"):
         load("a,b\n" + rows("{a},{b}", 401))

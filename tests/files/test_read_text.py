@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pytest
 
-from cafd.files.reading import read
+from cafd import read
 from files.read_samples import read_content
 
 CLEAN = """time,left,right
@@ -277,6 +277,6 @@ def test_size_limits(load, tmp_path, monkeypatch):
         file.truncate(2**28 + 1)
     with pytest.raises(ValueError, match="limit of 256 MiB"):
         read(tmp_path / "big.csv")
-    monkeypatch.setattr("cafd.files.reading.table.MAX_VALUES", 14)
+    monkeypatch.setattr("cafd.reading.table.MAX_FILE_VALUES", 14)
     with pytest.raises(ValueError, match="15 values are over the limit"):
         load(CLEAN)

@@ -17,9 +17,9 @@ from .calls.load import load
 from .calls.measures import energy, feval, gradient, remainder_series
 from .calls.sweep import sweep
 from .calls.unwind import unwind
-from .files.reading import read
 from .fit import Fit
 from .form import BlaschkeForm, basis, tuple_distance
+from .reading import read
 from .recording import Recording
 from .signals.sampling import circle
 from .unwinding import Unwinding

@@ -1,0 +1,153 @@
+"""The plain text of a file, whatever its compression and encoding, or of a workbook's sheet."""
+
+import bz2
+import codecs
+import datetime
+import gzip
+import io
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from .table import MAX_FILE_BYTES, Refusal, check_count, check_size, optional_library
+
+# Text is read in pieces of this many characters, so that a long file never lies in memory whole.
+PIECE_SIZE = 2**16
+
+_UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+# UTF-32 comes first, because its little-endian byte-order mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8": (codecs.BOM_UTF8,),
+}
+# Other line ends, the typographic minus sign and invisible characters, with their plain forms.
+_PLAIN_FORMS = {"\x85": "\n", "\u2028": "\n", "\u2212": "-", "\ufeff": "", "\u200b": ""}
+_BINARY = (
+    "the file is damaged, or is none of text, .npy, .npz, .mat, HDF5, WAV, EDF, WFDB (with its "
+    ".hea) and Excel; export it as one of these"
+)
+
+
+def text_pieces(path: Path, encoding: str | None) -> Iterator[str]:
+    """Yield the text in pieces of whole lines, each of which ends in a line feed."""
+    with path.open("rb") as file:
+        magic = file.read(8)
+    unpack = next((_UNPACKERS[mark] for mark in _UNPACKERS if magic.startswith(mark)), open)
+    try:
+        with unpack(path, "rb") as stream:
+            start = stream.read(4096)
+            stream.seek(0)
+            known = encoding or _marked_encoding(start)
+            end = "\r" if b"\r" in start and b"\n" not in start else "\n"
+            # Latin-1 keeps each byte as it is, until `_guess_encoding` has seen a whole piece.
+            reader = io.TextIOWrapper(stream, known or "latin-1", newline=end)
+            size = PIECE_SIZE // 4  # The first piece is looked at closely, so it is short.
+            while text := reader.read(size) + reader.readline(MAX_FILE_BYTES):
+                check_size(stream.tell())
+                text = text.rstrip("\x1a")  # DOS marks the end of a file with this.
+                yield _plain(text if known else _guess_encoding(text)).removesuffix("\n") + "\n"
+                size = PIECE_SIZE
+    except LookupError:
+        raise Refusal(f"encoding={encoding!r} is unknown; try 'utf-8' or 'cp1252'") from None
+    except UnicodeError:
+        refuse_binary(start.decode(known or "latin-1", "ignore"), 1)
+        raise Refusal(f"this is not {known} throughout; pass its encoding= if it is text") from None
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        raise Refusal(f"it cannot be unpacked or read ({error}); copy the file again") from None
+
+
+def refuse_binary(text: str, first_line: int) -> None:
+    """Stop at control characters, which no text has."""
+    if control := re.search(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]", text):
+        line = first_line + text.count("\n", 0, control.start())
+        raise Refusal(f"line {line} holds binary data: {_BINARY}")
+
+
+def _marked_encoding(start: bytes) -> str | None:
+    """Return the encoding that the first bytes show, if they do."""
+    for encoding, marks in _BYTE_ORDER_MARKS.items():
+        if start.startswith(marks):
+            return encoding
+    # In UTF-16 without a mark, every other byte of a table is zero, and the rest are text.
+    even, odd = start[0::2], start[1::2]
+    for zeros, rest, encoding in (odd, even, "utf-16-le"), (even, odd, "utf-16-be"):
+        if zeros.count(0) > len(zeros) / 2 > rest.count(0):
+            return encoding
+    return None
+
+
+def _guess_encoding(text: str) -> str:
+    """Decode Latin-1 again. Digits are the same in all code pages, so only names can suffer."""
+    try:
+        return text.encode("latin-1").decode("utf-8")
+    except UnicodeError:
+        return text.encode("latin-1").decode("cp1252", "replace")
+
+
+def _plain(text: str) -> str:
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    for odd, plain in _PLAIN_FORMS.items():
+        text = text.replace(odd, plain)
+    return text
+
+
+def workbook_text(path: Path, variable: str | Sequence[str] | None) -> str:
+    """Return the chosen sheet, or the only one with a table, as text with tabs between cells."""
+    sheets = {
+        name: ("\t".join(map(_cell_text, row)).rstrip("\t") for row in rows)
+        for name, rows in (_xlsx_sheets if zipfile.is_zipfile(path) else _xls_sheets)(path).items()
+    }
+    tops = {name: list(islice(lines, 1000)) for name, lines in sheets.items()}
+    if variable is None:
+        # A sheet of notes has a few numbers too, but not a tenth as many rows of them.
+        has_number = re.compile(r"(^|\t)-?\d[\d.e+-]*(\t|$)").search
+        counts = {name: sum(map(bool, map(has_number, top))) for name, top in tops.items()}
+        tables = [name for name in counts if 10 * counts[name] >= max(counts.values())]
+        variable = tables[0] if len(tables) == 1 else None
+    if not isinstance(variable, str) or variable not in sheets:
+        raise Refusal(f"choose a sheet with variable=; the workbook has {list(sheets)}")
+    lines, count = tops[variable], 0
+    tabs = max((line.count("\t") for line in lines), default=0)
+    for line in sheets[variable]:
+        check_count(count := count + line.count("\t") + 1)
+        lines.append(line)
+    # A short row of a sheet has empty cells, and is not ragged.
+    return (
+        _plain("\n".join(line and line + "\t" * (tabs - line.count("\t")) for line in lines)) + "\n"
+    )
+
+
+def _xlsx_sheets(path: Path) -> dict[str, Iterable[Any]]:
+    openpyxl = optional_library("openpyxl")
+    with zipfile.ZipFile(path) as archive:
+        check_size(sum(member.file_size for member in archive.infolist()))
+    book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=True)
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # Some programs declare too few rows.
+    return {sheet.title: sheet.values for sheet in book.worksheets}
+
+
+def _xls_sheets(path: Path) -> dict[str, Iterable[Any]]:
+    xlrd = optional_library("xlrd")
+    book = xlrd.open_workbook(path, logfile=io.StringIO(), ragged_rows=True)
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        return "#N/A" if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
+
+    return {sheet.name: (map(value, row) for row in sheet.get_rows()) for sheet in book.sheets()}
+
+
+def _cell_text(value: Any) -> str:
+    if isinstance(value, datetime.timedelta):  # A duration is written as a date, to be read as one.
+        value = datetime.datetime(2000, 1, 1) + value
+    text = "" if value is None else " ".join(str(value).split())
+    return '"{}"'.format(text.replace('"', '""')) if '"' in text else text
