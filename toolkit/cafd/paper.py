@@ -18,8 +18,8 @@ import numpy as np
 
 from . import checks
 from .history import StepLog
-from .kernels import derivative_recursion, descent, gradient, grids
-from .kernels.division import copy, decompose, removal_costs, squared_norm
+from .kernels import derivative_recursion, descent, grids
+from .kernels.division import copy, decompose, divide_form, horner, removal_costs, squared_norm
 from .runtime import SLICE, checkpoint, tick
 from .runtime.jit import jit
 
@@ -100,12 +100,14 @@ def _climb(
     """
     beta, neighbourhood, tolerance, longest = settings
     rest, coefficients, error = decompose(taylor, poles)
-    count = 0
+    count, rows = 0, np.empty((poles.size, poles.size), np.complex128)
     while True:
-        slope = gradient(taylor[0], poles)  # lines 1 and 10
-        for channel in range(1, len(taylor)):
-            slope += gradient(taylor[channel], poles)
-        steepness, energy = squared_norm(slope), squared_norm(coefficients.ravel())
+        energy, slope = squared_norm(coefficients.ravel()), np.zeros_like(poles)
+        # Lines 1 and 10 are `kernels.gradient`, on the remainder that is already at hand.
+        for channel in range(len(taylor)):
+            divide_form(coefficients[channel], poles, rows)
+            slope += np.diag(rows) * np.conj(horner(rest[channel], poles))
+        steepness = squared_norm(slope)
         # Line 2 tests the gradient against the energy, because both are tiny far from any peak.
         if steepness <= tolerance * energy**2 or energy < NEGLIGIBLE_ENERGY or count == len(path):
             return count, steepness, energy, error

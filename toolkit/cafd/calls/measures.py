@@ -49,7 +49,8 @@ def gradient(
     """
     a, signal = checks.poles(poles), as_signal(f, samples)
     kernel = gradient_by_recursion if recursion else kernels.gradient
-    return sum(kernel(series, a) for series in signal.taylor) * signal.scale * signal.scale
+    slope = np.sum([kernel(series, a) for series in signal.taylor], axis=0)
+    return slope * signal.scale * signal.scale
 
 
 def remainder_series(f: Any, poles: ArrayLike, *, samples: int | None = None) -> np.ndarray:

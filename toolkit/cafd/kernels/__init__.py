@@ -16,7 +16,7 @@ import numpy as np
 from ..checks import INSIDE, MAX_NODES
 from ..runtime.jit import c2c, jit, public
 from .descent import SHORTEST_MOVE, first_trial, rise
-from .division import decompose, divide, divide_form, squared_norm
+from .division import decompose, divide, divide_form, horner, squared_norm
 from .grids import first_maximum, fold
 from .products import abs2, reciprocal
 
@@ -34,7 +34,8 @@ def basis(poles: np.ndarray, z: np.ndarray) -> np.ndarray:
     poles : array_like
         Points inside the disc. They may repeat.
     z : array_like
-        The points at which to evaluate, in one dimension.
+        The points at which to evaluate, in one dimension. At a singularity, 1/conj(a), the
+        result is NaN.
 
     Returns
     -------
@@ -191,11 +192,7 @@ def gradient(series: np.ndarray, poles: np.ndarray) -> np.ndarray:
     coefficients, rows = np.empty_like(poles), np.empty((poles.size, poles.size), np.complex128)
     divide(rest, poles, coefficients)  # This is `remainder` in place, and also gives <f, B_k>.
     divide_form(coefficients, poles, rows)  # The diagonal gets f_n(a), with each pole as the last.
-    brackets = np.zeros_like(poles)
-    for c in rest[::-1]:  # Horner's rule gives f_{n+1} at every pole.
-        for j in range(poles.size):
-            brackets[j] = brackets[j] * poles[j] + c
-    return np.diag(rows) * np.conj(brackets)
+    return np.diag(rows) * np.conj(horner(rest, poles))
 
 
 @public
@@ -254,7 +251,8 @@ def cgd_step(
     poles : array_like
         Points inside the disc. They may repeat.
     beta : float
-        The factor that shrinks a refused step, above 0 and below 0.999.
+        The factor that shrinks a refused step, above 0 and below 0.999. The steps that are tried
+        are its powers, so a tiny one makes them coarse.
     neighbourhood : float
         The farthest that a pole may move, above 0.
 

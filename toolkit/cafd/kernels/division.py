@@ -46,6 +46,16 @@ def divide(series: np.ndarray, poles: np.ndarray, coefficients: np.ndarray) -> N
         coefficients[j] *= weight(poles[j])
 
 
+@jit
+def horner(series: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Return the values of one series at a few points, which run side by side."""
+    values = np.zeros_like(points)
+    for c in series[::-1]:
+        for j in range(points.size):
+            values[j] = values[j] * points[j] + c
+    return values
+
+
 @jit_sum
 def squared_norm(series: np.ndarray) -> float:
     """Return the sum of |c_k|^2 for one series."""
