@@ -31,6 +31,6 @@ class TestRingOfOptima(Lesson):
             assert np.ptp(abs(ends)) < 1e-6
 
     def test_exercises(self, exercise):
-        assert exercise(1).stuck.converged and np.isclose(exercise(1).stuck.error, 1)
+        assert not exercise(1).stuck.converged and np.isclose(exercise(1).stuck.error, 1)
         assert np.allclose(exercise(2).errors, [1, 0], atol=1e-13)
         assert np.allclose(exercise(3).energies, 4 / 27)

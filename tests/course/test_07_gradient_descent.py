@@ -49,7 +49,7 @@ class TestGradientDescent(Lesson):
     def test_exercises(self, nb, exercise):
         assert exercise(1).distances[0] < 1e-6 and exercise(1).distances[1] > 1e-4
         stuck, moved = exercise(2).fits
-        assert stuck.converged and stuck.error == pytest.approx(1)
+        assert not stuck.converged and stuck.error == pytest.approx(1)
         assert abs(moved.poles[0]) == pytest.approx(np.sqrt(2 / 3))
         assert nb.curvatures(exercise(3).single) == pytest.approx((1 - 0.98**2) ** -2, rel=1e-3)
         assert exercise(3).steps < 40
