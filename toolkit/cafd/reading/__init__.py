@@ -18,39 +18,23 @@ import numpy as np
 from ..checks import frozen
 from ..recording import Recording
 from . import arrays, instruments
-from .axis_columns import (
-    find_clocks,
-    find_frequency,
-    find_samples,
-    has_row_numbers,
-    refuse_unnamed_axis,
-)
+from .axis_columns import find_clocks, find_frequency, find_samples
 from .channels import convert_channels, convert_frequencies, pair_columns
 from .decoding import text_pieces, workbook_text
 from .sample_rate import find_rate
-from .table import Key, Refusal, Table, check_size, library_errors
+from .table import Key, Options, Refusal, Table, check_size, library_errors
 from .text import text_table
 
-__all__ = ["read"]
-
-# The patterns of each format's first bytes and of its extension. Any other file is text.
+# Each format that a library reads has patterns for its first bytes and for its extension.
 _FORMATS = {
-    ".npy": (rb"\x93NUMPY", r"\.npy"),
-    "HDF5": (rb"MATLAB 7\.3 MAT|\x89HDF", None),
-    ".mat": (rb"MATLAB 5\.0 MAT", r"\.mat"),
-    ".wav": (instruments.WAV_SIGNATURE, r"\.wav"),
-    "EDF": (rb"\xffBIOSEMI|0 {7}.{160}(\d\d\.\d\d\.\d\d){2}", r"\.[eb]df"),
-    "WFDB": (None, r"\.hea"),
-    "Touchstone": (None, r"\.[syzgh]\d+p"),
-}
-# An archive holds several arrays, of which the options choose some. Other formats hold one table.
-_ARCHIVES = {".npz": arrays.npz_table, ".mat": arrays.mat_table, "HDF5": arrays.hdf5_table}
-_TABLES = {
-    ".npy": arrays.npy_table,
-    ".wav": instruments.wav_table,
-    "EDF": instruments.edf_table,
-    "WFDB": instruments.wfdb_table,
-    "Touchstone": instruments.touchstone_table,
+    ".npy": (rb"\x93NUMPY", r"\.npy", arrays.npy_table),
+    ".npz": (None, None, arrays.npz_table),
+    "HDF5": (rb"MATLAB 7\.3 MAT|\x89HDF", None, arrays.hdf5_table),
+    ".mat": (rb"MATLAB 5\.0 MAT", r"\.mat", arrays.mat_table),
+    ".wav": (instruments.WAV_SIGNATURE, r"\.wav", instruments.wav_table),
+    "EDF": (rb"\xffBIOSEMI|0 {7}.{160}(\d\d\.\d\d\.\d\d){2}", r"\.[eb]df", instruments.edf_table),
+    "WFDB": (None, r"\.hea", instruments.wfdb_table),
+    "Touchstone": (None, r"\.[syzgh]\d+p", instruments.touchstone_table),
 }
 
 
@@ -137,33 +121,29 @@ def read(
     if is_timed and frequencies is not None and frequencies is not False:
         raise ValueError("a frequency response has no time= or rate=; leave them out")
 
+    options = Options(
+        columns, imag, variable, time, frequencies, rate, delimiter, decimal, encoding, skip
+    )
     try:
         with np.errstate(all="ignore"):  # Absurd numbers overflow on the way to their refusal.
             # 1. Whatever its format, turn the file into a table of named columns.
-            table = _open(file, (variable, time, frequencies), delimiter, decimal, encoding, skip)
+            table = _open(file, options)
 
             # 2. Find the axis: a column of frequencies, or else the columns of time.
-            frequency = find_frequency(table, frequencies, guess=time is None and rate is None)
+            frequency = find_frequency(table, options)
             is_response = frequency is not None
             clocks = [] if is_response else find_clocks(table, time)
 
             # 3. Take the columns that the user chose, or else all that hold samples.
-            if columns is None:
-                taken = {frequency, *table.find_all(imag)}
-                chosen, is_numbered = find_samples(table, taken, clocks, guess=time is not False)
-                if time is None and frequencies is None and not (is_response or clocks):
-                    refuse_unnamed_axis(table, chosen)
-            else:
-                chosen, is_numbered = table.find_all(columns), has_row_numbers(table)
+            chosen, is_numbered = find_samples(table, options, frequency, clocks)
 
             # 4. Pair the two parts of each complex channel, and convert the values.
-            channels = pair_columns(table, chosen, imag, is_response, is_all=columns is None)
+            channels = pair_columns(table, options, chosen, is_response)
             rows, names = convert_channels(table, channels, is_response)
 
             # 5. Give a signal its rate, unless the user did, or a response its frequencies.
             if not is_response and rate is None:
-                is_optional = columns is not None and time is None
-                rate = find_rate(table, clocks, chosen[0], is_numbered, is_optional)
+                rate = find_rate(table, options, clocks, chosen[0], is_numbered)
             values, hz = frozen(rows[0] if len(rows) == 1 else rows), None
             # A real part of a response, such as the gain alone, is no response unless asked for.
             if frequency is not None and (frequencies is not None or np.iscomplexobj(values)):
@@ -175,29 +155,22 @@ def read(
         raise ValueError(f"{file}: {error}") from error.__cause__
 
 
-def _open(
-    file: Path,
-    choice: arrays.Choice,
-    delimiter: str | None,
-    decimal: str | None,
-    encoding: str | None,
-    skip: int | None,
-) -> Table:
-    """Hand the file to the reader of its format, with the options that apply to it."""
+def _open(file: Path, options: Options) -> Table:
+    """Hand the file to the reader of its format, unless an option does not apply to that."""
     check_size(size := file.stat().st_size)
-    kind, variable = _format(file), choice[0]
-    if variable is not None and kind not in (*_ARCHIVES, "Excel"):
+    kind = _format(file)
+    if options.variable is not None and kind not in (".npz", ".mat", "HDF5", "Excel"):
         raise Refusal("variable= is for .mat files, .npz, HDF5 and workbooks; choose with columns=")
     if kind == "text":
-        return text_table(lambda: text_pieces(file, encoding), size, delimiter, decimal, skip)
-    misplaced = (delimiter, encoding) if kind == "Excel" else (delimiter, encoding, decimal, skip)
-    if any(option is not None for option in misplaced):
-        raise Refusal(f"delimiter, decimal, encoding and skip are for text, not for {kind}")
+        return text_table(lambda: text_pieces(file, options.encoding), size, options)
+    for name in ["delimiter", "encoding"] + ([] if kind == "Excel" else ["decimal", "skip"]):
+        if getattr(options, name) is not None:
+            raise Refusal(f"{name}= is for text, not for {kind}; leave it out")
     with library_errors(kind):
         if kind != "Excel":
-            return _ARCHIVES[kind](file, choice) if kind in _ARCHIVES else _TABLES[kind](file)
-        text = workbook_text(file, variable)
-    return text_table(lambda: [text], len(text), "\t", decimal, skip)
+            return _FORMATS[kind][2](file, options)
+        text = workbook_text(file, options.variable)
+    return text_table(lambda: [text], len(text), options._replace(delimiter="\t"))
 
 
 def _format(file: Path) -> str:
@@ -213,7 +186,7 @@ def _format(file: Path) -> str:
         if any(member.endswith(".npy") for member in members):
             return ".npz"
         raise Refusal("this is a zip archive, or a workbook other than .xlsx; unpack or export it")
-    for kind, (signature, _) in _FORMATS.items():
+    for kind, (signature, _, _) in _FORMATS.items():
         if signature and re.match(signature, start, re.DOTALL):
             return kind
 
@@ -225,5 +198,5 @@ def _format(file: Path) -> str:
     header = file.with_suffix(".hea")
     if suffix == ".dat" and header.is_file() and os.fsencode(file.name) in header.read_bytes():
         return "WFDB"
-    known = (kind for kind, (_, end) in _FORMATS.items() if end and re.fullmatch(end, suffix))
+    known = (kind for kind, (_, end, _) in _FORMATS.items() if end and re.fullmatch(end, suffix))
     return next(known, "text")

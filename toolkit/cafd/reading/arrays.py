@@ -5,7 +5,7 @@ import math
 import re
 import struct
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
@@ -13,19 +13,18 @@ import numpy as np
 
 from .axis_columns import is_monotonic
 from .labels import is_time, may_be_frequency, words
-from .table import MAX_FILE_VALUES, Key, Refusal, Table, check_count, optional_library
+from .table import MAX_FILE_VALUES, Options, Refusal, Table, check_count
 
-_MATLAB_NUMBERS = re.compile(r"double|single|u?int(8|16|32|64)")
+_MATLAB_NUMBERS = re.compile(r"(double|single|u?int(8|16|32|64))$")
 # A scalar with one of these names is the rate, and times that disagree with it are refused.
 _RATE_FIELDS = {"fs", "sr", "srate", "samplerate", "samplingrate", "samplingfrequency"}
 # These may mean something else, so times overrule them. The rate is this power of the value.
 _RATE_POWERS = {"rate": 1, "sfreq": 1, "dt": -1, "ts": -1, "tinterval": -1, "sampleinterval": -1}
 
 Shapes = dict[str, tuple[int, ...] | None]  # A variable that is no array of numbers has None.
-Choice = tuple[str | Sequence[str] | None, Key | None, Key | None]  # variable, time, frequencies
 
 
-def npy_table(path: Path) -> Table:
+def npy_table(path: Path, options: Options) -> Table:
     """Read a NumPy array, never unpickling."""
     with path.open("rb") as file:
         shape, dtype = _npy_header(file)
@@ -36,7 +35,7 @@ def npy_table(path: Path) -> Table:
     return Table([""] * len(channels), channels.__getitem__)
 
 
-def npz_table(path: Path, choice: Choice) -> Table:
+def npz_table(path: Path, options: Options) -> Table:
     """Read arrays that `numpy.savez` wrote."""
     shapes: Shapes = {}
     with path.open("rb") as file, np.load(file) as archive:
@@ -44,7 +43,7 @@ def npz_table(path: Path, choice: Choice) -> Table:
             if member.endswith(".npy"):
                 shape, dtype = _npy_header(archive.zip.open(member))
                 shapes[member.removesuffix(".npy")] = shape if dtype.kind in "iufc" else None
-        return _archive_table(shapes, lambda name: archive[f"{name}.npy"], *choice)
+        return _archive_table(shapes, lambda name: archive[f"{name}.npy"], options)
 
 
 def _npy_header(file: IO[bytes]) -> tuple[tuple[int, ...], np.dtype]:
@@ -55,7 +54,7 @@ def _npy_header(file: IO[bytes]) -> tuple[tuple[int, ...], np.dtype]:
     return shape, dtype
 
 
-def mat_table(path: Path, choice: Choice) -> Table:
+def mat_table(path: Path, options: Options) -> Table:
     """Read MATLAB variables, up to ``-v7``."""
     from scipy.io import matlab
 
@@ -64,11 +63,8 @@ def mat_table(path: Path, choice: Choice) -> Table:
     # it calls "None". Files of -v4 have no objects, and cannot be split.
     parts = dict(matlab.varmats_from_mat(file)) if matlab.matfile_version(file)[0] else {}
     plain = [part for name, part in parts.items() if name not in ("None", "")] if parts else [file]
-    shapes = {
-        name: shape if _MATLAB_NUMBERS.fullmatch(kind) else None
-        for part in plain
-        for name, shape, kind in matlab.whosmat(part)
-    }
+    listed = [entry for part in plain for entry in matlab.whosmat(part)]
+    shapes = {name: shape if _MATLAB_NUMBERS.match(kind) else None for name, shape, kind in listed}
 
     def load(name: str) -> np.ndarray:
         if parts:
@@ -76,7 +72,7 @@ def mat_table(path: Path, choice: Choice) -> Table:
         # SciPy returns an unreadable variable as a str, on which the addition fails.
         return matlab.loadmat(parts.get(name, file), variable_names=[name])[name] + 0
 
-    return _archive_table(shapes, load, *choice)
+    return _archive_table(shapes, load, options)
 
 
 def _check_mat_types(content: bytes) -> None:
@@ -98,9 +94,10 @@ def _check_mat_types(content: bytes) -> None:
             raise ValueError("an array's type or length is damaged")
 
 
-def hdf5_table(path: Path, choice: Choice) -> Table:
+def hdf5_table(path: Path, options: Options) -> Table:
     """Read MATLAB's ``-v7.3``, or other HDF5. The field x of a struct s is called ``s.x``."""
-    h5py = optional_library("h5py")
+    import h5py
+
     shapes: Shapes = {}
     datasets = {}
 
@@ -108,7 +105,7 @@ def hdf5_table(path: Path, choice: Choice) -> Table:
         if isinstance(item, h5py.Dataset) and not place.startswith("#"):
             kind = item.attrs.get("MATLAB_class", "double")
             is_plain = (
-                _MATLAB_NUMBERS.fullmatch(kind.decode() if isinstance(kind, bytes) else kind)
+                _MATLAB_NUMBERS.match(kind.decode() if isinstance(kind, bytes) else kind)
                 and (item.dtype.kind in "iufc" or item.dtype.names == ("real", "imag"))
                 and not (item.external or item.is_virtual or "MATLAB_empty" in item.attrs)
                 and "MATLAB_sparse" not in item.parent.attrs
@@ -123,25 +120,18 @@ def hdf5_table(path: Path, choice: Choice) -> Table:
 
     with h5py.File(path, "r") as file:
         file.visititems(note)
-        return _archive_table(shapes, load, *choice)
+        return _archive_table(shapes, load, options)
 
 
-def _archive_table(
-    listed: Shapes,
-    load: Callable[[str], np.ndarray],
-    variable: str | Sequence[str] | None,
-    time: Key | None,
-    frequencies: Key | None,
-) -> Table:
+def _archive_table(listed: Shapes, load: Callable[[str], np.ndarray], options: Options) -> Table:
     """Return the chosen arrays, with the axis and the rate that are stored beside them."""
+    variable, time, frequencies = options.variable, options.time, options.frequencies
     shapes = {name: shape for name, shape in listed.items() if shape is not None}
     sizes = {name: math.prod(shape) for name, shape in shapes.items()}
     fields = {name: name.rpartition(".")[2] for name in shapes}
     found = ", ".join(f"{name} {shape or '(no array)'}" for name, shape in listed.items())
-    unclear = Refusal(
-        "choose numeric arrays with variable= (cells, sparse matrices and the structs of -v7 are "
-        f"not read); the file holds {found or 'nothing'}"
-    )
+    unread = "cells, sparse matrices and the structs of -v7 are not read"
+    unclear = Refusal(f"choose with variable= from {found or 'nothing'}; {unread}")
 
     # By names and shapes alone, tell the samples from the vectors that may be their axis.
     arrays = [name for name in sizes if sizes[name] > 1]
@@ -155,10 +145,9 @@ def _archive_table(
     if not chosen or not set(chosen) <= set(arrays) or (variable is None and len(chosen) > 1):
         raise unclear
     shape = shapes[chosen[0]]
-    clocks = [n for n in clocks if n not in chosen and time is not False and sizes[n] == max(shape)]
-    sweeps = [
-        n for n in sweeps if n not in chosen and frequencies is not False and sizes[n] in shape
-    ]
+    beside = [name for name in vectors if name not in chosen]
+    clocks = [n for n in beside if n in clocks and time is not False and sizes[n] == max(shape)]
+    sweeps = [n for n in beside if n in sweeps and frequencies is not False and sizes[n] in shape]
     check_count(sum(sizes[name] for name in chosen + clocks + sweeps))
 
     # A vector called f or w may as well be a second signal, unless it sweeps beside complex values.
@@ -206,8 +195,6 @@ def _channels_first(array: np.ndarray, length: int | None = None) -> np.ndarray:
         if array.ndim > 2 or array.size < 2:
             raise Refusal(f"the array has shape {shape}; save a vector or a matrix of samples")
     if array.shape.count(length) > 1 or length not in (array.shape[0], array.shape[-1]):
-        raise Refusal(
-            f"the array of shape {shape} is square, or has no clear axis of {length} samples; load "
-            "it yourself, and pass it on as channels by samples"
-        )
+        advice = "load it yourself, and pass it on as channels by samples"
+        raise Refusal(f"the array {shape} is square, or has no clear axis of samples; {advice}")
     return array if array.shape[-1] == length else np.moveaxis(array, 0, -1)

@@ -1,14 +1,13 @@
 """Tell the columns of frequency, time and row numbers from the columns of samples."""
 
 import math
-from contextlib import suppress
 
 import numpy as np
 
 from ..checks import warn
 from . import labels
 from .channels import pair_by_name
-from .table import Key, Refusal, Table
+from .table import Key, Options, Refusal, Table
 
 # A column still counts as regular if this share of its steps is: the rest may be dropped rows.
 _MOST_STEPS = 0.6
@@ -16,18 +15,18 @@ _MOST_STEPS = 0.6
 _TELLING_LENGTH = 8
 
 
-def find_frequency(table: Table, frequencies: Key | None, guess: bool) -> int | None:
-    """Return the column that the user named or, with `guess`, a sweep beside complex values."""
-    if frequencies is not None:
-        return None if frequencies is False else table.find(frequencies)
+def find_frequency(table: Table, options: Options) -> int | None:
+    """Return the column that the user named, or else a sweep beside complex values."""
+    if options.frequencies is not None:
+        return None if options.frequencies is False else table.find(options.frequencies)
+    if options.time is not None or options.rate is not None or not table.has_axis:
+        return None
     named = [k for k in table.filled if labels.may_be_frequency(table.label(k))]
     named.sort(key=lambda k: not labels.is_frequency(table.label(k)))
-    for k in named[:3] if guess and table.has_axis else ():  # A wide table may have thousands.
+    for k in named[:3]:  # A wide table may have thousands.
         others = [m for m in table.filled if m != k]
-        if table.holds(k, is_monotonic) and (
-            pair_by_name(table, others, is_response=True)
-            or any(table.holds(m, np.iscomplexobj) for m in others)
-        ):
+        is_complex = (table.holds(m, np.iscomplexobj) for m in others)
+        if table.holds(k, is_monotonic) and (pair_by_name(table, others, True) or any(is_complex)):
             return k
     return None
 
@@ -90,41 +89,38 @@ def rival_clocks(table: Table, clocks: list[int]) -> Refusal:
 
 
 def find_samples(
-    table: Table, taken: set[int | None], clocks: list[int], guess: bool
+    table: Table, options: Options, frequency: int | None, clocks: list[int]
 ) -> tuple[list[int], bool]:
-    """Return the columns of samples among those not `taken`, and whether the rows are numbered."""
-    if table.is_wide:
-        raise Refusal(
-            "there are more columns than rows, so the rows may be the channels; save one column "
-            f"for each channel, or pass columns=range({len(table.names)}) to read it as it is"
-        )
-    left = sorted(set(table.filled).difference(taken, clocks, table.dates))
-    numbers = _named_row_numbers(table, left)
-    # A first column that counts needs no such name, if the file gives its rate in another way.
-    is_open = len(left) > 1 and table.has_axis and guess
-    if is_open and (left[0] < min(clocks) if clocks else table.stated):
-        if not clocks and table.holds(left[0], counts_rows):
-            check_row_numbers(table, left[0])
-            numbers.append(left[0])
-        elif table.holds(left[0], lambda n: counts_rows(n) and np.ptp(np.diff(n)) == 0):
-            numbers.append(left[0])
-    return [k for k in left if k not in numbers], bool(numbers)
+    """Return the columns of samples, and whether row numbers show that no row is lost."""
+    if options.columns is not None:
+        chosen = table.find_all(options.columns)
+        try:
+            return chosen, bool(_row_numbers(table, table.filled, clocks, guess=False))
+        except Refusal:  # Choosing the channels is the way past row numbers that jump.
+            return chosen, False
+    taken = {frequency, *clocks, *table.dates, *table.find_all(options.imag)}
+    left = [k for k in table.filled if k not in taken]
+    numbers = _row_numbers(table, left, clocks, guess=options.time is not False)
+    left = [k for k in left if k not in numbers]
+    may_have_axis = all(axis is None for axis in (options.time, options.frequencies, frequency))
+    if may_have_axis and table.has_axis and not clocks and len(left) > 1:
+        _refuse_unnamed_axis(table, left)
+    return left, bool(numbers)
 
 
-def has_row_numbers(table: Table) -> bool:
-    """Tell whether the rows are numbered without a jump, which shows that none is lost."""
-    with suppress(Refusal):  # Choosing the channels is the way past row numbers that jump.
-        return bool(_named_row_numbers(table, table.filled))
-    return False
+def _row_numbers(table: Table, left: list[int], clocks: list[int], guess: bool) -> list[int]:
+    """Return the columns that count the rows, and refuse them if they jump.
 
-
-def _named_row_numbers(table: Table, left: list[int]) -> list[int]:
-    """Return the columns that count under a name such as "index", unless they jump."""
-    if len(left) < 2 or not table.has_axis or not any(table.names):
+    They have a name such as "index". With `guess`, the first column needs none if the file gives
+    its rate in another way. But before a clock, one that jumps is taken for a channel.
+    """
+    if len(left) < 2 or not table.has_axis:
         return []
-    found = [
-        k for k in left if labels.is_row_number(table.names[k]) and table.holds(k, counts_rows)
-    ]
+    found = [k for k in left if any(table.names) and labels.is_row_number(table.names[k])]
+    is_steady = table.holds(left[0], lambda n: counts_rows(n) and np.ptp(np.diff(n)) == 0)
+    if guess and (is_steady and left[0] < min(clocks) if clocks else table.stated):
+        found.append(left[0])
+    found = [k for k in found if table.holds(k, counts_rows)]
     for k in found:
         check_row_numbers(table, k)
     return found
@@ -138,18 +134,16 @@ def check_row_numbers(table: Table, k: int) -> None:
     may_wrap = low in (0, 1) and not (math.log2(period) % 1 and period % 10)
     wraps = (values[:-1] == high) & (values[1:] == low) & may_wrap
     if (jumps := (np.diff(values) != 1) & ~wraps).any():
-        row = 1 + int(jumps.argmax())
-        raise Refusal(
-            f"{table.place(row)}: the row numbers jump from {values[row - 1]:.0f} to "
-            f"{values[row]:.0f}; restore the rows, or choose the channels with columns="
-        )
+        row = int(jumps.argmax())
+        jump = f"the row numbers jump from {values[row]:.0f} to {values[row + 1]:.0f}"
+        raise Refusal(f"{table.place(row + 1)}: {jump}; restore the rows, or choose with columns=")
 
 
-def refuse_unnamed_axis(table: Table, left: list[int]) -> None:
+def _refuse_unnamed_axis(table: Table, left: list[int]) -> None:
     """Stop at a first column that may be an axis, though nothing says which."""
-    if len(left) < 2 or not table.has_axis or labels.complex_part(table.names[left[0]])[0]:
-        return
     k, name = left[0], table.names[left[0]]
+    if labels.complex_part(name)[0]:
+        return
     values, word = table.column(k), labels.bare_name(name)
     column = f"from {table.place(0)} on, column {name or k!r}"
     advice = (

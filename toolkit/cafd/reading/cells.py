@@ -71,8 +71,11 @@ def close_up_complex(text: str) -> str:
     return _POLAR.sub(polar, text) if "dB," in text else text
 
 
-def decimal_mark(columns: list[str], delimiter: str, place: Place) -> str | None:
-    """Return the decimal mark of columns, each with a cell on a line, or None if they have none."""
+def decimal_mark(columns: list[str], delimiter: str, lines: list[int]) -> str | None:
+    """Return the decimal mark of columns, each with a cell on a line, or None if they have none.
+
+    `lines` are the line numbers of the rows.
+    """
     text = "\n".join(columns)
     mark = "," if "," in text else "." if "." in text else None
     # Semicolons are the delimiter of the countries where 1.234 is a whole number.
@@ -84,12 +87,9 @@ def decimal_mark(columns: list[str], delimiter: str, place: Place) -> str | None
         if both := re.search(r"(?:,\d+(\.)|\.\d+(,))\d", text):
             return both[1] or both[2]
         return max(",.", key=text.count)
-    index = next(n for n, cell in enumerate(text.split("\n")) if mark in cell)
-    row = index % (columns[0].count("\n") + 1)
-    raise Refusal(
-        f"{place(row)}: the {mark!r} may be a decimal mark or a thousands separator; give the "
-        "decimal mark with decimal='.' or decimal=','"
-    )
+    row = text.count("\n", 0, text.index(mark)) % len(lines)
+    advice = "give the decimal mark with decimal='.' or decimal=','"
+    raise Refusal(f"line {lines[row]}: the {mark!r} may be a thousands separator; {advice}")
 
 
 def parse_numbers(column: str, mark: str, may_group: bool, place: Place) -> np.ndarray:
@@ -140,10 +140,8 @@ def parse_moments(cells: list[str], place: Place) -> np.ndarray:
     for row, cell in enumerate(cells):
         day, times[row] = _day_and_clock(cell) or (None, 0)
         if day is None or (days and bool(day) != bool(days[0])):
-            example = "a time like 12:30:05.25 or 2024-01-31T12:30:05"
-            raise Refusal(
-                f"{place(row)}: {cell[:40]!r} is not {example}; correct it, or pass rate="
-            )
+            advice = "write it as 12:30:05.25 or 2024-01-31T12:30:05, or pass rate="
+            raise Refusal(f"{place(row)}: {cell.strip()[:40]!r} is not a time; {advice}")
         days.append(day)
     times -= times[0]
     if not days[0]:  # A clock that goes back by most of a day has passed midnight.

@@ -1,45 +1,36 @@
 """From the chosen columns to channels, of which a complex one may take two columns."""
 
 import re
-from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
 from ..checks import warn
 from .labels import complex_part, frequency_unit, response_part, words
-from .table import Key, Refusal, Table, check_count
+from .table import Key, Options, Refusal, Table, check_count
 
 MAX_DECIBELS = 6000  # A larger gain is near the overflow of float64.
 
 Channel = tuple[int, ...]  # One column, or the real and imaginary parts, or gain and phase.
 
 
-def pair_columns(
-    table: Table,
-    chosen: list[int],
-    imag: Key | Sequence[Key] | None,
-    is_response: bool,
-    is_all: bool,
-) -> list[Channel]:
-    """Return the columns of each channel. `is_all` says that the user chose none."""
-    imaginary = table.find_all(imag)
+def pair_columns(table: Table, options: Options, chosen: list[int], polar: bool) -> list[Channel]:
+    """Return the columns of each channel. Gain and phase pair up only in a response (`polar`)."""
+    imaginary = table.find_all(options.imag)
     if not chosen:
         raise Refusal("no column of samples is left; check columns= and time=")
     for k in set(table.dates).intersection(chosen + imaginary):
         raise Refusal(f"column {table.names[k] or k!r} holds dates; leave it out of columns=")
     _refuse_mixed_rates(table, chosen + imaginary)
-    if imag is not None:
+    if options.imag is not None:
         if len(imaginary) != len(chosen):
             raise Refusal(f"imag= needs one column for each of the {len(chosen)} in columns=")
         return list(zip(chosen, imaginary, strict=True))
-    pairs = pair_by_name(table, chosen, is_response)
+    pairs = pair_by_name(table, chosen, polar)
     firsts = [k for k in chosen if k not in pairs.values()]
-    channels: list[Channel] = [(k, pairs[k]) if k in pairs else (k,) for k in firsts]
-    if is_response and is_all:  # Leave out the drive level, the coherence and the like.
-        return [
-            c for c in channels if c[0] in pairs or table.holds(c[0], np.iscomplexobj)
-        ] or channels
-    return channels
+    if polar and options.columns is None:  # Leave out the drive level, the coherence and the like.
+        firsts = [k for k in firsts if k in pairs or table.holds(k, np.iscomplexobj)] or firsts
+    return [(k, pairs[k]) if k in pairs else (k,) for k in firsts]
 
 
 def pair_by_name(table: Table, chosen: list[int], is_response: bool) -> dict[int, int]:
@@ -55,12 +46,10 @@ def pair_by_name(table: Table, chosen: list[int], is_response: bool) -> dict[int
         free.sort(key=lambda k: not {"db", "gain"}.intersection(words(table.label(k))))
         # The only gain and the only phase need not share all their words: "|Z| (Ohm), Phase".
         is_lone = second == "phase" and len(free) == len(seconds) == 1
-        for m in seconds:
-            for k in free:
-                if stems[k] == stems[m] or (is_lone and set(stems[m][:1]) <= set(stems[k])):
-                    pairs[k] = m
-                    free.remove(k)
-                    break
+        for k, m in product(free, seconds):
+            is_match = stems[k] == stems[m] or (is_lone and set(stems[m][:1]) <= set(stems[k]))
+            if is_match and k not in pairs and m not in pairs.values():
+                pairs[k] = m
         if pairs:  # Gain and phase would say the same again.
             break
     return pairs

@@ -1,8 +1,6 @@
 """The plain text of a file, whatever its compression and encoding, or of a workbook's sheet."""
 
 import bz2
-import codecs
-import datetime
 import gzip
 import io
 import lzma
@@ -10,28 +8,20 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime, timedelta
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from .table import MAX_FILE_BYTES, Refusal, check_count, check_size, optional_library
+from .table import MAX_FILE_BYTES, Refusal, check_count, check_size
 
 # Text is read in pieces of this many characters, so that a long file never lies in memory whole.
 PIECE_SIZE = 2**16
 
 _UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
-# UTF-32 comes first, because its little-endian byte-order mark begins with that of UTF-16.
-_BYTE_ORDER_MARKS = {
-    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
-    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
-    "utf-8": (codecs.BOM_UTF8,),
-}
 # Other line ends, the typographic minus sign and invisible characters, with their plain forms.
 _PLAIN_FORMS = {"\x85": "\n", "\u2028": "\n", "\u2212": "-", "\ufeff": "", "\u200b": ""}
-_BINARY = (
-    "the file is damaged, or is none of text, .npy, .npz, .mat, HDF5, WAV, EDF, WFDB (with its "
-    ".hea) and Excel; export it as one of these"
-)
+_KNOWN = "text, .npy, .npz, .mat, HDF5, WAV, EDF, WFDB (with its .hea) or Excel"
 
 
 def text_pieces(path: Path, encoding: str | None) -> Iterator[str]:
@@ -66,13 +56,14 @@ def refuse_binary(text: str, first_line: int) -> None:
     """Stop at control characters, which no text has."""
     if control := re.search(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]", text):
         line = first_line + text.count("\n", 0, control.start())
-        raise Refusal(f"line {line} holds binary data: {_BINARY}")
+        raise Refusal(f"line {line} holds damaged or binary data; export the file as {_KNOWN}")
 
 
 def _marked_encoding(start: bytes) -> str | None:
     """Return the encoding that the first bytes show, if they do."""
-    for encoding, marks in _BYTE_ORDER_MARKS.items():
-        if start.startswith(marks):
+    # UTF-32 comes first, because its little-endian byte-order mark begins with that of UTF-16.
+    for encoding in "utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8":
+        if start.startswith("\ufeff".encode(encoding)):
             return encoding
     # In UTF-16 without a mark, every other byte of a table is zero, and the rest are text.
     even, odd = start[0::2], start[1::2]
@@ -100,10 +91,8 @@ def _plain(text: str) -> str:
 
 def workbook_text(path: Path, variable: str | Sequence[str] | None) -> str:
     """Return the chosen sheet, or the only one with a table, as text with tabs between cells."""
-    sheets = {
-        name: ("\t".join(map(_cell_text, row)).rstrip("\t") for row in rows)
-        for name, rows in (_xlsx_sheets if zipfile.is_zipfile(path) else _xls_sheets)(path).items()
-    }
+    book = _xlsx_sheets(path) if zipfile.is_zipfile(path) else _xls_sheets(path)
+    sheets = {name: map(_row_text, rows) for name, rows in book.items()}
     tops = {name: list(islice(lines, 1000)) for name, lines in sheets.items()}
     if variable is None:
         # A sheet of notes has a few numbers too, but not a tenth as many rows of them.
@@ -119,13 +108,13 @@ def workbook_text(path: Path, variable: str | Sequence[str] | None) -> str:
         check_count(count := count + line.count("\t") + 1)
         lines.append(line)
     # A short row of a sheet has empty cells, and is not ragged.
-    return (
-        _plain("\n".join(line and line + "\t" * (tabs - line.count("\t")) for line in lines)) + "\n"
-    )
+    padded = (line + "\t" * (tabs - line.count("\t")) if line else "" for line in lines)
+    return _plain("\n".join(padded)) + "\n"
 
 
 def _xlsx_sheets(path: Path) -> dict[str, Iterable[Any]]:
-    openpyxl = optional_library("openpyxl")
+    import openpyxl
+
     with zipfile.ZipFile(path) as archive:
         check_size(sum(member.file_size for member in archive.infolist()))
     book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=True)
@@ -135,7 +124,8 @@ def _xlsx_sheets(path: Path) -> dict[str, Iterable[Any]]:
 
 
 def _xls_sheets(path: Path) -> dict[str, Iterable[Any]]:
-    xlrd = optional_library("xlrd")
+    import xlrd
+
     book = xlrd.open_workbook(path, logfile=io.StringIO(), ragged_rows=True)
 
     def value(cell: Any) -> Any:
@@ -146,8 +136,9 @@ def _xls_sheets(path: Path) -> dict[str, Iterable[Any]]:
     return {sheet.name: (map(value, row) for row in sheet.get_rows()) for sheet in book.sheets()}
 
 
-def _cell_text(value: Any) -> str:
-    if isinstance(value, datetime.timedelta):  # A duration is written as a date, to be read as one.
-        value = datetime.datetime(2000, 1, 1) + value
-    text = "" if value is None else " ".join(str(value).split())
-    return '"{}"'.format(text.replace('"', '""')) if '"' in text else text
+def _row_text(row: Iterable[Any]) -> str:
+    # A duration is written as a date, to be read as one.
+    values = (datetime(2000, 1, 1) + v if isinstance(v, timedelta) else v for v in row)
+    texts = ("" if value is None else " ".join(str(value).split()) for value in values)
+    quoted = ('"' + text.replace('"', '""') + '"' if '"' in text else text for text in texts)
+    return "\t".join(quoted).rstrip("\t")

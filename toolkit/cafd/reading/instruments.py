@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from .decoding import text_pieces
-from .table import Refusal, Table, check_count, library_errors, optional_library
+from .table import Options, Refusal, Table, check_count, library_errors
 
 WAV_SIGNATURE = rb"(?s)(RIF[FX]|RF64|BW64)....WAVE"
 
@@ -18,7 +18,7 @@ _UNKNOWN_LENGTH = 0x7FFF0000
 _AGAIN = "copy or export the file again"
 
 
-def wav_table(path: Path) -> Table:
+def wav_table(path: Path, options: Options) -> Table:
     """Read sound, with integer samples scaled to [-1, 1)."""
     from scipy.io import wavfile
 
@@ -58,9 +58,10 @@ def _plain_wav(content: bytes) -> bytes:
     return tag.pack(riff, len(body)) + body
 
 
-def edf_table(path: Path) -> Table:
+def edf_table(path: Path, options: Options) -> Table:
     """Read EDF or BDF, in physical units."""
-    edfio = optional_library("edfio")
+    import edfio
+
     content = path.read_bytes()
     reader = edfio.read_bdf if content.startswith(b"\xff") else edfio.read_edf
     with library_errors("EDF") as complaints:
@@ -86,9 +87,10 @@ def edf_table(path: Path) -> Table:
     return _signal_table([signal.label for signal in file.signals], load, rates)
 
 
-def wfdb_table(path: Path) -> Table:
+def wfdb_table(path: Path, options: Options) -> Table:
     """Read a PhysioNet record, given its header or its samples, in physical units."""
-    wfdb = optional_library("wfdb")
+    import wfdb
+
     name = str(path.absolute().with_suffix(""))  # A relative name could pass for a web address.
     header = wfdb.rdheader(name)
     frame = sum(getattr(header, "samps_per_frame", None) or [header.n_sig])
@@ -105,15 +107,16 @@ def _signal_table(names: list[str], load: Callable[[int], np.ndarray], rates: li
     return Table(names, load, rates=rates, has_axis=False)
 
 
-def touchstone_table(path: Path) -> Table:
+def touchstone_table(path: Path, options: Options) -> Table:
     """Read the parameters of a network."""
-    touchstone = optional_library("skrf.io.touchstone")
+    from skrf.io.touchstone import Touchstone
+
     text = "".join(text_pieces(path, None))
-    options = re.search(r"(?m)^[ \t]*#([^!\n]*)", text)
-    if not options:
+    line = re.search(r"(?m)^[ \t]*#([^!\n]*)", text)
+    if not line:
         raise Refusal("the line of options, such as '# GHz S RI R 50', is missing; add it")
     # The options may come in any order, and the first of each list is the default.
-    given = options[1].upper().split()
+    given = line[1].upper().split()
     unit, kind, form = (
         next((word for word in given if word in known), known[0])
         for known in (["GHZ", "MHZ", "KHZ", "HZ"], [*"SYZGH"], ["MA", "DB", "RI"])
@@ -122,9 +125,9 @@ def touchstone_table(path: Path) -> Table:
     if unknown := set(given) - {unit, kind, form, "R"}:
         raise ValueError(f"unknown options {sorted(unknown)}")
     # scikit-rf is told that the parameters are S, because it would convert others to S.
-    file = io.StringIO(text.replace(options[0], f"# {unit} S {form} R {ohms}", 1))
+    file = io.StringIO(text.replace(line[0], f"# {unit} S {form} R {ohms}", 1))
     file.name = path.name
-    network = touchstone.Touchstone(file)
+    network = Touchstone(file)
     hz, values = network.get_sparameter_arrays()
 
     # It would also accept a wrong number of ports, and take rows that turn back for noise data.

@@ -6,18 +6,17 @@ import unicodedata
 from collections.abc import Iterator
 
 # How many of each unit of time make a second.
-PER_SECOND = {
-    **dict.fromkeys(["ps", "picosecond", "picoseconds"], 1e12),
-    **dict.fromkeys(["ns", "nsec", "nanos", "nanosecond", "nanoseconds"], 1e9),
-    **dict.fromkeys(["us", "μs", "usec", "μsec", "micros", "microsecond", "microseconds"], 1e6),
-    **dict.fromkeys(
-        ["ms", "msec", "msecs", "millis", "millisec", "millisecond", "milliseconds"], 1e3
-    ),
-    **dict.fromkeys(["s", "sec", "secs", "second", "seconds", "sek"], 1.0),
-    **dict.fromkeys(["min", "mins", "minute", "minutes"], 1 / 60),
-    **dict.fromkeys(["h", "hr", "hrs", "hour", "hours"], 1 / 3600),
-    **dict.fromkeys(["d", "day", "days"], 1 / 86400),
+_TIME_UNITS = {
+    1e12: "ps picosecond picoseconds",
+    1e9: "ns nsec nanos nanosecond nanoseconds",
+    1e6: "us μs usec μsec micros microsecond microseconds",
+    1e3: "ms msec msecs millis millisec millisecond milliseconds",
+    1.0: "s sec secs second seconds sek",
+    1 / 60: "min mins minute minutes",
+    1 / 3600: "h hr hrs hour hours",
+    1 / 86400: "d day days",
 }
+PER_SECOND = {word: count for count, text in _TIME_UNITS.items() for word in text.split()}
 # These units name a time column on their own, which "s", "min" or "d" do not.
 _SECONDS = {"ms", "msec", "millis", "milliseconds", "sec", "secs", "second", "seconds"}
 _TIME = {"time", "times", "timestamp", "datetime", "elapsed", "zeit", "temps", "tiempo", "tempo"}
@@ -60,11 +59,10 @@ _LONE_NAME = r"(?:^|(?<=[#%,;\t\"|!]))\s{0,3}(?:(?P<lone_rate>rate)|increment|(?
 _VALUE = r"(?P<value>(?>(?:\d+(?:[.,]\d+|[ '\xa0]\d{3}(?=\D*Hz))*\.?|\.\d+)(?:e[+-]?\d+)?))"
 _UNIT_WORD = r"[^\W\d]+(?:/[^\W\d]+)?"
 _STATEMENT = re.compile(
-    rf"(?:(?<![^\W\d])(?:(?P<rate>{_RATE_NAME})|{_INTERVAL_NAME})|{_LONE_NAME})"
+    rf"(?i)(?:(?<![^\W\d])(?:(?P<rate>{_RATE_NAME})|{_INTERVAL_NAME})|{_LONE_NAME})"
     rf"(?:\s?[(\[]\s?(?P<before>[^()\[\]]{{1,20}})[)\]]|(?: in)? (?P<word>{_UNIT_WORD}))?"
     rf"(?P<gap>[\s\"':=,;|(]{{1,40}})(?:ch\d+:)?\+?{_VALUE}(?![\d:/-]|\.\d)"
-    rf"(?:(?P<next>\"?[,;\t]\"?)? ?[(\[]?(?P<after>{_UNIT_WORD})(?!\w| ?[:=]))?",
-    re.IGNORECASE,
+    rf"(?:(?P<next>\"?[,;\t]\"?)? ?[(\[]?(?P<after>{_UNIT_WORD})(?!\w| ?[:=]))?"
 )
 # A unit such as "msec/sample" or "samples/second" needs no name.
 _PER_SAMPLE = re.compile(r"(?<![\w.,])(\d+(?:\.\d+)?) ?(\w+/sample|samples/s(?:ec|econd)?\b)")
@@ -194,14 +192,11 @@ def _rates(line: str, delimiter: str, mark: str) -> Iterator[float]:
             continue
         value, is_rate = float(text.replace(",", ".")), bool(found["rate"] or found["lone_rate"])
         unit = found["before"] or found["word"] or found["after"]
-        # A word in the next cell that is no unit begins the next setting.
-        if unit and (
-            _in_hertz(value, unit, is_rate) or not (found["next"] and unit == found["after"])
-        ):
-            yield _in_hertz(value, unit, is_rate)
+        if found["next"] and unit == found["after"] and not _in_hertz(1, unit, is_rate):
+            unit = None  # The next cell holds no unit, but the next setting.
         # Without a unit, an interval of 4e-3 is in seconds, but one of 4 may be in anything.
-        elif is_rate or (value < 1 and not found["vague"]):
-            yield _in_hertz(value, "Hz" if is_rate else "s", is_rate)
+        if unit or is_rate or (value < 1 and not found["vague"]):
+            yield _in_hertz(value, unit or ("Hz" if is_rate else "s"), is_rate)
 
 
 def _in_hertz(value: float, unit: str, is_rate: bool) -> float:

@@ -68,11 +68,10 @@ def find_layout(head: list[str], delimiter: str | None, decimal: str | None) -> 
         if not _RULE.fullmatch(line)
         and ((cells := _header_cells(line, delimiter, width)) or line == '""')
     ]
-    preamble = [
-        comments.get(n, line)
-        for n, line in enumerate(lines[: start + _SETTING_ROWS])
-        if n < start or settings or len(_cells(line, delimiter)) > width
-    ]
+    # A rate may also stand beside the first rows, where they are wider than the table.
+    top = lines[: start + _SETTING_ROWS]
+    beside = {n for n, line in enumerate(top) if settings or len(_cells(line, delimiter)) > width}
+    preamble = [comments.get(n, line) for n, line in enumerate(top) if n < start or n in beside]
     for (_, keys), (_, values) in pairwise(above):  # A value may stand below its name.
         if not any(map(NUMBER.fullmatch, keys)):
             pairs = zip(keys, values, strict=False)
@@ -96,17 +95,15 @@ def find_layout(head: list[str], delimiter: str | None, decimal: str | None) -> 
         is_list = len(last) > 1 and delimiter not in examples[0] and not _has_known_name(last)
         above = [] if is_list or _is_setting(above, width) else above
     names = _header_names(above, width, delimiter) if above else []
-    names = names or _commented_names(
-        [comments[n] for n in comments if n < start], width, delimiter
-    )
+    remarks = [comments[n] for n in comments if n < start]
+    names = names or _commented_names(remarks, width, delimiter)
     # Spare cells of the header hold settings, or name a column of remarks that rows may lack.
-    while len(names) > width and (
-        _SPARE_NAME.fullmatch(names[-1]) or NUMBER.fullmatch("".join(units[len(names) - 1 :][:1]))
-    ):
-        names.pop()
-    width = max(width, len(names))
-    names, units = ((cells + [""] * width)[:width] for cells in (names, units))
-    return Layout(delimiter, start, names, units, numeric, settings, preamble)
+    units += [""] * max(width, len(names))
+    for k in reversed(range(width, len(names))):
+        if k + 1 == len(names) and (_SPARE_NAME.fullmatch(names[k]) or NUMBER.fullmatch(units[k])):
+            names.pop()
+    names = names or [""] * width
+    return Layout(delimiter, start, names, units[: len(names)], numeric, settings, preamble)
 
 
 def take_comments(lines: list[str]) -> dict[int, str]:
@@ -257,9 +254,8 @@ def _header_cells(line: str, delimiter: str, width: int) -> list[str]:
 
 def _is_axis(cell: str) -> bool:
     is_plain = labels.words(cell) in (["x", "axis"], ["x", "value"], ["date"])
-    return (
-        is_plain or labels.is_time(cell) or labels.is_frequency(cell) or labels.has_time_unit(cell)
-    )
+    is_timed = labels.is_time(cell) or labels.has_time_unit(cell)
+    return is_plain or is_timed or labels.is_frequency(cell)
 
 
 def _has_known_name(cells: list[str]) -> bool:
@@ -280,9 +276,7 @@ def _is_setting(above: Lines, width: int) -> bool:
     cells, upper = above[-1][1], above[-2][1] if len(above) > 1 else []
     if not cells or not re.search(r"[^\W\d]{2}", cells[0]) or not is_word(cells[0]):
         return False
-    is_assigned = cells[0].endswith((":", "=")) or (
-        len(cells) == 1 and re.search(r"[:=] *[+-]?\d", cells[0])
-    )
+    is_assigned = re.search(r"[:=]$|[:=] *[+-]?\d" if len(cells) == 1 else r"[:=]$", cells[0])
     if is_assigned or labels.stated_rates(["\t".join(cells[:2])], "\t"):
         return True
     if len(cells) >= width and _has_known_name(cells):
@@ -333,24 +327,16 @@ def _header_names(above: Lines, width: int, delimiter: str) -> list[str]:
     """Return the names in the last line above the table, or none if it is a title."""
     n, cells = above[-1]
     is_known = _has_known_name(cells)
-    is_title = len(cells) == 1 < width or (
-        delimiter == " " and len(cells) != width and not is_known
-    )
+    is_sentence = delimiter == " " and len(cells) != width and not is_known
+    is_title = len(cells) == 1 < width or is_sentence
     if len(cells) < width and not is_title:
-        raise Refusal(
-            f"line {n + 1} has {len(cells)} names but the rows have {width} cells; correct it, "
-            f"check delimiter=, or pass skip={n + 1} to ignore it"
-        )
-    # If the line before is the likelier header, this one may be a row with words for numbers.
-    if len(above) > 1 and (is_title or not is_known):
-        m, upper = above[-2]
+        advice = f"correct it, check delimiter=, or pass skip={n + 1} to ignore it"
+        raise Refusal(f"line {n + 1} has {len(cells)} names for {width} columns; {advice}")
+    # If the line just before is the likelier header, this one may be a row with words for numbers.
+    upper = above[-2][1] if len(above) > 1 and above[-2][0] == n - 1 else []
+    if len(upper) == width and (is_title or not is_known) and not _is_setting(above[:-1], width):
         is_likelier = not _is_title(upper) if width == 1 else is_title or _has_known_name(upper)
-        if (
-            m == n - 1
-            and len(upper) == width
-            and is_likelier
-            and not _is_setting(above[:-1], width)
-        ):
+        if is_likelier:
             raise Refusal(
                 f"line {n + 1}: {cells[0][:40]!r} is not a number, and line {n} looks like the "
                 f"header; correct or remove it, or pass skip={n} if it is the header"

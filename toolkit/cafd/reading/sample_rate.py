@@ -7,7 +7,7 @@ import numpy as np
 from ..checks import warn
 from . import labels
 from .axis_columns import check_row_numbers, counts_rows, is_prefix, mean_step, rival_clocks
-from .table import LEAVE_OUT, Refusal, Table
+from .table import LEAVE_OUT, Options, Refusal, Table
 
 # Steps that vary by more than this (their standard deviation over their mean) are uneven.
 _MAX_JITTER = 0.012
@@ -20,24 +20,25 @@ _MAX_SECONDS = 1e11
 
 
 def find_rate(
-    table: Table, clocks: list[int], channel: int, is_numbered: bool, is_optional: bool
+    table: Table, options: Options, clocks: list[int], channel: int, is_numbered: bool
 ) -> float | None:
     """Return the rate of a channel: that of the times, else the one that the file states.
 
-    `is_numbered` says that no row is lost. `is_optional` says that the user chose the channels and
-    named no time, so that a column which is only guessed to be time must not stop the reading.
+    `is_numbered` says that row numbers show that no row is lost.
     """
     try:
         rate = _common_rate(table, clocks, is_numbered)
     except ValueError as error:
-        if not is_optional or labels.is_time(table.names[clocks[0]]):
+        # Once the user has chosen the channels, a mere guess at the time must not stop the reading.
+        is_guess = options.time is None and not labels.is_time(table.names[clocks[0]])
+        if options.columns is None or not is_guess:
             raise
         warn(f"the rate is unknown: {error}")
         rate = None
-    field = table.rates[channel] if table.rates else None
-    if rate and field and abs(rate / field - 1) > _DRIFT:
-        raise Refusal(f"the times give {rate:g} Hz but the file states {field:g} Hz; pass rate=")
-    return rate or field
+    declared = table.rates[channel] if table.rates else None
+    if rate and declared and abs(rate / declared - 1) > _DRIFT:
+        raise Refusal(f"the times give {rate:g} Hz but the file states {declared:g} Hz; pass rate=")
+    return rate or declared
 
 
 def _common_rate(table: Table, clocks: list[int], is_numbered: bool) -> float | None:
@@ -63,11 +64,8 @@ def _common_rate(table: Table, clocks: list[int], is_numbered: bool) -> float | 
     only = stated[0] if len(stated) == 1 else None
     if errors:
         # Samples that arrive in bursts have uneven times, but keep the stated rate on average.
-        if not (
-            is_numbered
-            and only
-            and table.holds(clocks[0], lambda t: is_prefix(mean_step(t) * only))
-        ):
+        keeps_rate = only and table.holds(clocks[0], lambda t: is_prefix(mean_step(t) * only))
+        if not (is_numbered and keeps_rate):
             raise errors[0]
         warn(f"the times are uneven but no row is lost, so the stated {only:g} Hz is used")
     if len(stated) > 1:
@@ -93,10 +91,8 @@ def _clock_rate(table: Table, k: int) -> tuple[float, str]:
                 unit = 1e3 ** round(math.log(step * rate, 1e3))
                 note = f"the times have no unit; 1/{unit:g} s fits the stated {rate:g} Hz"
         if unit is None and abs(times[0]) > _MAX_SECONDS:
-            raise Refusal(
-                f"{table.place(0)}: the time {times[0]:.0f} is too large to be in seconds; put its "
-                "unit in the header, as in 'time (ms)', or pass rate="
-            )
+            advice = "put its unit in the header, as in 'time (ms)', or pass rate="
+            raise Refusal(f"{table.place(0)}: the time is too large to be in seconds; {advice}")
         # A step that is odd in seconds, but a whole number of seconds if it is in days, is suspect.
         is_days = abs(math.remainder(86_400 * step, 1)) < 0.01 < 86_400 * step
         is_recent = _SPREADSHEET_DAYS[0] < times[0] < _SPREADSHEET_DAYS[1]

@@ -1,11 +1,10 @@
-"""The table that every format is reduced to, and the refusals that all formats share."""
+"""What all formats share: the table that each is reduced to, the options, and the refusals."""
 
-import importlib
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from types import ModuleType
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +27,21 @@ class Refusal(ValueError):
     """Why a file is not read, and what to do about it. Users see it as a plain ValueError."""
 
 
+class Options(NamedTuple):
+    """The options of `read`, which describes them."""
+
+    columns: Key | Sequence[Key] | None
+    imag: Key | Sequence[Key] | None
+    variable: str | Sequence[str] | None
+    time: Key | None
+    frequencies: Key | None
+    rate: float | None
+    delimiter: str | None
+    decimal: str | None
+    encoding: str | None
+    skip: int | None
+
+
 @dataclass(frozen=True)
 class Table:
     """Columns that are converted on demand, so that a flaw in an unused one does no harm.
@@ -46,8 +60,6 @@ class Table:
         The rates that were found in free text. A time column overrules them.
     has_axis
         False where every column is known to be a channel.
-    is_wide
-        True without a header and with more columns than rows, where the rows may be the channels.
     ports
         The numbers of outputs and inputs of a network.
     """
@@ -61,7 +73,6 @@ class Table:
     rates: Sequence[float] = ()
     stated: Sequence[float] = ()
     has_axis: bool = True
-    is_wide: bool = False
     ports: tuple[int, ...] = ()
     _checked: dict[int, np.ndarray] = field(default_factory=dict)
 
@@ -124,26 +135,13 @@ class Table:
 def check_count(count: int) -> None:
     """Refuse more values than the limit."""
     if count > MAX_FILE_VALUES:
-        raise Refusal(f"{count:,} values are over the limit of {MAX_FILE_VALUES:,}; save a part")
+        raise Refusal(f"{count:,} values are over the limit of {MAX_FILE_VALUES:,}; save less")
 
 
 def check_size(size: int) -> None:
     """Refuse more bytes than the limit."""
     if size > MAX_FILE_BYTES:
-        raise Refusal(
-            f"{size:,} bytes are over the limit of {MAX_FILE_BYTES >> 20} MiB; save a part"
-        )
-
-
-def optional_library(module: str) -> ModuleType:
-    """Import a library of the ``files`` extra."""
-    try:
-        return importlib.import_module(module)
-    except ImportError as error:
-        raise Refusal(
-            f"this format needs {module.partition('.')[0]}, which comes with the 'files' extra: "
-            "in the clone of cafd, run pip install '.[files]'"
-        ) from error
+        raise Refusal(f"{size:,} bytes are over the limit of {MAX_FILE_BYTES >> 20} MiB; save less")
 
 
 @contextmanager
@@ -154,6 +152,9 @@ def library_errors(kind: str) -> Iterator[list[warnings.WarningMessage]]:
             yield caught
     except Refusal:
         raise
+    except ImportError as error:
+        advice = "in the clone of cafd, run pip install '.[files]'"
+        raise Refusal(f"{kind} files need {error.name}, of the 'files' extra; {advice}") from error
     except Exception as error:
         advice = "save it again, or correct its extension"
         raise Refusal(f"not a readable {kind} file ({error}); {advice}") from error

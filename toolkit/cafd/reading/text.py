@@ -15,9 +15,10 @@ import numpy as np
 from ..checks import warn
 from . import cells, labels
 from . import table as limits
+from .cells import decimal_mark, is_moment, is_word, parse_numbers
 from .decoding import refuse_binary
 from .layout import LEADS_WITH_NUMBER, Layout, find_layout, split_lines, take_comments
-from .table import Refusal, Table, check_count
+from .table import Options, Refusal, Table, check_count
 
 _MAX_PREAMBLE = 2**20  # The table must begin within this many characters, or lines.
 _ROW = re.compile(r"(?m)^(?![^\S\n]*(?:[#%!]|//|```))(?:[^\S\n]|[,;|])*[^\s,;|]")
@@ -26,17 +27,11 @@ _TOTAL = re.compile(r"(?i)\s*(grand )?(totals?|sum|mean|average):?\s*")
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
 
-def text_table(
-    source: Callable[[], Iterable[str]],
-    size: int,
-    delimiter: str | None,
-    decimal: str | None,
-    skip: int | None,
-) -> Table:
+def text_table(source: Callable[[], Iterable[str]], size: int, options: Options) -> Table:
     """Read a text of about `size` characters, which `source` yields afresh in whole lines."""
-    head = _head(source(), skip or 0)
+    head = _head(source(), options.skip or 0)
     try:
-        layout = find_layout(head, delimiter, decimal)
+        layout = find_layout(head, options.delimiter, options.decimal)
     except csv.Error as error:
         raise Refusal(f"this is not a table ({error}); check delimiter=") from None
 
@@ -54,37 +49,34 @@ def text_table(
     if is_vector:
         layout = layout._replace(names=[""], units=[""], numeric=[0])
 
-    body = Body(layout, decimal, is_vector)
+    body = Body(layout, options.decimal, is_vector)
     body.read(_after(source(), layout.start))
-    if skip is None and not is_named:
+    if options.skip is None and not is_named:
         _refuse_numeric_header(body)
-    names, indices = layout.names, range(len(layout.names))
-    dates = [k for k in indices if len(names) > 1 and _holds_dates(names[k], body.top(k))]
-    others = [k for k in indices if k not in layout.numeric and k not in dates]
+    names = layout.names
+    others = [k for k in range(len(names)) if k not in layout.numeric and k not in body.dates]
     remarks = [k for k in others if k in layout.settings or _is_remark(names[k], body.cells(k))]
-    return Table(
-        names,
-        lambda k: body.seconds(k, dates) if k in dates else body.numbers(k),
-        body.place,
-        layout.units,
-        remarks,
-        dates,
-        stated=labels.stated_rates(layout.preamble, layout.delimiter, body.mark or "."),
-        is_wide=not is_named and len(names) - len(remarks) > body.n_rows,
-    )
+    if options.columns is None and not is_named and len(names) - len(remarks) > body.n_rows:
+        raise Refusal(
+            "there are more columns than rows, so the rows may be the channels; save one column "
+            f"for each channel, or pass columns=range({len(names)}) to read it as it is"
+        )
+    rates = labels.stated_rates(layout.preamble, layout.delimiter, body.mark or ".")
+    return Table(names, body.convert, body.place, layout.units, remarks, body.dates, stated=rates)
 
 
 class Body:
     """The rows of a table. Each column is a list of pieces: arrays, or text with a cell a line."""
 
     def __init__(self, layout: Layout, decimal: str | None, is_vector: bool) -> None:
-        self.layout, self.decimal, self.is_vector = layout, decimal, is_vector
+        self.layout, self.may_group, self.is_vector = layout, decimal is not None, is_vector
         self.mark = decimal  # The first piece that shows the decimal mark decides it.
         self.columns: list[list[np.ndarray | str]] = [[] for _ in layout.names]
-        self.lines: list[
-            range | np.ndarray
-        ] = []  # These are the line numbers of each piece's rows.
+        self.lines: list[range | np.ndarray] = []  # Each piece has the line numbers of its rows.
+        self.dates: list[int] = []
         self.n_rows = self.n_empty = 0
+        is_time = labels.is_time(layout.names[0]) or labels.has_time_unit(layout.units[0])
+        self.is_timed = is_time and layout.names[0] and len(layout.numeric) > 1
         self.ending = ""  # If more rows come after the table's end, this is the complaint.
         self.mark_doubt = ""  # If no piece decides the mark, this is the complaint.
 
@@ -103,6 +95,8 @@ class Body:
             warn(f"{self.n_empty} rows at the ends have a time but no values, and are left out")
         if self.mark is None and self.mark_doubt:
             raise Refusal(self.mark_doubt)
+        names = self.layout.names if len(self.columns) > 1 else []
+        self.dates = [k for k, name in enumerate(names) if _holds_dates(name, self.top(k))]
 
     def place(self, row: int) -> str:
         """Return where a row is in the file."""
@@ -114,34 +108,33 @@ class Body:
 
     def cells(self, k: int) -> list[str]:
         """Return all cells of a column of text, or of dates such as 20240131."""
-        texts = (
-            p if isinstance(p, str) else "\n".join(f"{x:.0f}" for x in p) for p in self.columns[k]
-        )
+        pieces = self.columns[k]
+        texts = (p if isinstance(p, str) else "\n".join(f"{x:.0f}" for x in p) for p in pieces)
         return "\n".join(texts).split("\n")
 
-    def seconds(self, k: int, dates: list[int]) -> np.ndarray:
-        """Convert a column of dates, together with its neighbour if they are day and clock."""
-        moments = self.cells(k)
-        for m in {k - 1, k}.intersection(dates):
-            if m + 1 in dates and ":" not in self.top(m)[0] and ":" in self.top(m + 1)[0][:4]:
-                both = zip(self.cells(m), self.cells(m + 1), strict=True)
-                moments = [f"{day.strip()} {clock.strip()}" for day, clock in both]
-        return cells.parse_moments(moments, self.place)
+    def convert(self, k: int) -> np.ndarray:
+        """Return the numbers of a column. Those of dates are seconds."""
+        if k in self.dates:
+            moments = self.cells(k)
+            for m in {k - 1, k}.intersection(self.dates):  # Day and clock may be two columns.
+                is_day = ":" not in self.top(m)[0]
+                if is_day and m + 1 in self.dates and ":" in self.top(m + 1)[0][:4]:
+                    both = zip(self.cells(m), self.cells(m + 1), strict=True)
+                    moments = [f"{day.strip()} {clock.strip()}" for day, clock in both]
+            return cells.parse_moments(moments, self.place)
 
-    def numbers(self, k: int) -> np.ndarray:
-        """Convert a column of numbers."""
-        pieces, name = self.columns[k], self.layout.names[k] or k
+        def place(lines: range | np.ndarray, row: int) -> str:
+            return f"line {lines[row]}, column {self.layout.names[k] or k!r}"
+
+        pieces, mark = self.columns[k], self.mark or "."
         for n, (piece, lines) in enumerate(zip(pieces, self.lines, strict=False)):
-            if isinstance(piece, str):
-                place = lambda row, lines=lines: f"line {lines[row]}, column {name!r}"  # noqa: E731
-                try:
-                    pieces[n] = cells.parse_numbers(
-                        piece, self.mark or ".", bool(self.decimal), place
-                    )
-                except Refusal as error:
-                    if n or any(self.layout.names) or not str(error).startswith(place(0)):
-                        raise
-                    raise Refusal(f"{error}, or pass skip={lines[0]} if it is no row") from None
+            try:
+                if isinstance(piece, str):
+                    pieces[n] = parse_numbers(piece, mark, self.may_group, partial(place, lines))
+            except Refusal as error:
+                if any(self.layout.names) or not str(error).startswith(place(self.lines[0], 0)):
+                    raise
+                raise Refusal(f"{error}, or pass skip={lines[0]} if it is no row") from None
         pieces[:] = [values := np.concatenate(pieces)]  # This frees the memory of the pieces.
         return values
 
@@ -168,7 +161,9 @@ class Body:
             text = text.translate(_SWAP_MARKS)
         if delimiter != " " and text.partition("\n")[0].count(delimiter) == width:
             text = text.replace(delimiter + "\n", "\n")
-        types = np.dtype([(str(k), float if k in numeric else object) for k in range(width)])
+        types: np.dtype = np.dtype(
+            [(str(k), float if k in numeric else object) for k in range(width)]
+        )
         parse = partial(np.loadtxt, comments=None, quotechar='"', ndmin=1)
         try:
             if width == 1 and ";" not in text:  # One long row saves making a str of each line.
@@ -221,9 +216,7 @@ class Body:
             self._append(columns, np.array(numbers))
             numeric = [columns[k] for k in self.layout.numeric]
             try:
-                self.mark = self.mark or cells.decimal_mark(
-                    numeric, delimiter, lambda row: f"line {numbers[row]}"
-                )
+                self.mark = self.mark or decimal_mark(numeric, delimiter, numbers)
             except Refusal as error:
                 self.mark_doubt = self.mark_doubt or str(error)
         return len(lines)
@@ -233,7 +226,7 @@ class Body:
         names, width = self.layout.names, len(self.columns)
         if len(row) != width or not row[-1] or row[0][:1].isalpha():
             first, *rest = row = [cell.strip() for cell in row]
-            if len(row) >= width and not any(rest) and self._is_time(first):
+            if len(row) >= width and not any(rest) and self.is_timed and not is_word(first):
                 self.n_empty += 1
                 if not (is_first or self.ending):
                     self.ending = f"line {n}, column {names[1]!r}: missing value; fill it in"
@@ -245,38 +238,24 @@ class Body:
                 )
                 return False
             extra = next(filter(None, row[width:]), None)
-            if len(row) < width or (
-                extra and not cells.is_word(extra)
-            ):  # A remark may follow a row.
+            has_surplus = extra and not is_word(extra)  # A remark may follow a row.
+            if len(row) < width or has_surplus:
                 advice = f"pass skip={n} if it is no row" if is_first else "check delimiter="
-                raise Refusal(
-                    f"line {n}: ragged row, with {len(row)} cells where the table has {width}; "
-                    f"correct or remove it, or {advice}"
-                )
+                ragged = f"ragged row, with {len(row)} cells where the table has {width}"
+                raise Refusal(f"line {n}: {ragged}; correct or remove it, or {advice}")
         if self.ending:
             raise Refusal(self.ending)
         return True
-
-    def _is_time(self, cell: str) -> bool:
-        """Tell whether the first cell of a row is a time, beside which samples are expected."""
-        layout = self.layout
-        is_timed = labels.is_time(layout.names[0]) or labels.has_time_unit(layout.units[0])
-        return (
-            is_timed
-            and bool(layout.names[0])
-            and len(layout.numeric) > 1
-            and not cells.is_word(cell)
-        )
 
     def _is_footer(self, row: list[str]) -> bool:
         """Tell whether a line is text, rather than a row with a damaged or a worded first cell."""
         filled, numeric = [cell for cell in row if cell], self.layout.numeric
         may_be_worded = 0 not in numeric and len(row) >= len(self.columns)
-        if not filled or not cells.is_word(filled[0]) or may_be_worded:
+        if not filled or not is_word(filled[0]) or may_be_worded:
             return False
         if len(self.columns) == 1:  # Here any word but "end" or a phrase is a damaged sample.
             return bool(re.search(r"(?i)^\W*end|[^\W\d]{2}[ :=]+\S", row[0]))
-        return len(filled) < len(numeric) or all(map(cells.is_word, filled))
+        return len(filled) < len(numeric) or all(map(is_word, filled))
 
 
 def _after(pieces: Iterable[str], n_lines: int) -> Iterator[str]:
@@ -301,9 +280,8 @@ def _head(pieces: Iterable[str], skip: int) -> list[str]:
         last = lines[-200:]
         if len(set(last)) > 3 and len(list(filter(LEADS_WITH_NUMBER.match, last))) > 150:
             break
-        if size > _MAX_PREAMBLE and len(list(filter(_ROW.match, lines[-1000:]))) > 3:
-            break
-        if len(lines) > _MAX_PREAMBLE:
+        has_rows = len(list(filter(_ROW.match, lines[-1000:]))) > 3
+        if (size > _MAX_PREAMBLE and has_rows) or len(lines) > _MAX_PREAMBLE:
             break
     return [""] * skip + lines if lines else []
 
@@ -316,9 +294,8 @@ def _count_rows(text: str) -> int:
 
 def _holds_dates(name: str, top: list[str]) -> bool:
     is_compact = all(re.fullmatch(r" *[12]\d{3}[01]\d[0-3]\d", cell) for cell in top)  # 20240131
-    return (is_compact and "date" in labels.words(name)) or 2 * sum(
-        map(cells.is_moment, top)
-    ) > len(top)
+    is_mostly = 2 * sum(map(is_moment, top)) > len(top)
+    return is_mostly or (is_compact and "date" in labels.words(name))
 
 
 def _refuse_numeric_header(body: Body) -> None:
@@ -327,8 +304,8 @@ def _refuse_numeric_header(body: Body) -> None:
     first, advice = tops[0], f"skip={line} to ignore it, or skip={line - 1} to keep it"
 
     def is_start(top: list[str]) -> bool:
-        is_moment = re.fullmatch(r" *[12]\d{9}(\.\d*)? *", top[0]) or cells.is_moment(top[0])
-        return bool(is_moment) and all(re.fullmatch(r" *-?\d{1,6}(\.\d*)? *", c) for c in top[1:])
+        is_time = re.fullmatch(r" *[12]\d{9}(\.\d*)? *", top[0]) or is_moment(top[0])
+        return bool(is_time) and all(re.fullmatch(r" *-?\d{1,6}(\.\d*)? *", c) for c in top[1:])
 
     # pandas calls its columns 0, 1, 2, and gives its own row numbers no name.
     numbered = enumerate(tops if first[0] else tops[1:])
