@@ -282,6 +282,12 @@ def test_a_flaw_deep_in_a_long_file_has_its_line(load, small_pieces, cell):
         load("\n".join(lines))
 
 
+def test_column_numbers_are_seen_above_rows_longer_than_a_piece(load, small_pieces):
+    text = ",".join(map(str, range(200))) + "\n" + 300 * (",".join(["0.5"] * 200) + "\n")
+    with pytest.raises(ValueError, match="column numbers.*skip=1"):
+        load(text)
+
+
 def test_the_decimal_mark_may_show_late(load, small_pieces):
     start = "a;b\n" + "7;3\n2;5\n" * 200
     assert load(start + "1,5;2\n").values[0, -1] == 1.5

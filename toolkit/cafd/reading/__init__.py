@@ -22,7 +22,7 @@ from .axis_columns import find_clocks, find_frequency, find_samples
 from .channels import convert_channels, convert_frequencies, pair_columns
 from .decoding import text_pieces, workbook_text
 from .sample_rate import find_rate
-from .table import Key, Options, Refusal, Table, check_size, library_errors
+from .table import Key, Refusal, Request, Table, check_bytes, library_errors
 from .text import text_table
 
 # Each format that a library reads has patterns for its first bytes and for its extension.
@@ -121,7 +121,7 @@ def read(
     if is_timed and frequencies is not None and frequencies is not False:
         raise ValueError("a frequency response has no time= or rate=; leave them out")
 
-    options = Options(
+    options = Request(
         columns, imag, variable, time, frequencies, rate, delimiter, decimal, encoding, skip
     )
     try:
@@ -155,9 +155,9 @@ def read(
         raise ValueError(f"{file}: {error}") from error.__cause__
 
 
-def _open(file: Path, options: Options) -> Table:
+def _open(file: Path, options: Request) -> Table:
     """Hand the file to the reader of its format, unless an option does not apply to that."""
-    check_size(size := file.stat().st_size)
+    check_bytes(size := file.stat().st_size)
     kind = _format(file)
     if options.variable is not None and kind not in (".npz", ".mat", "HDF5", "Excel"):
         raise Refusal("variable= is for .mat files, .npz, HDF5 and workbooks; choose with columns=")

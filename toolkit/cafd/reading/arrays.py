@@ -13,7 +13,7 @@ import numpy as np
 
 from .axis_columns import is_monotonic
 from .labels import is_time, may_be_frequency, words
-from .table import MAX_FILE_VALUES, Options, Refusal, Table, check_count
+from .table import MAX_FILE_VALUES, Refusal, Request, Table, check_count
 
 _MATLAB_NUMBERS = re.compile(r"(double|single|u?int(8|16|32|64))$")
 # A scalar with one of these names is the rate, and times that disagree with it are refused.
@@ -24,7 +24,7 @@ _RATE_POWERS = {"rate": 1, "sfreq": 1, "dt": -1, "ts": -1, "tinterval": -1, "sam
 Shapes = dict[str, tuple[int, ...] | None]  # A variable that is no array of numbers has None.
 
 
-def npy_table(path: Path, options: Options) -> Table:
+def npy_table(path: Path, options: Request) -> Table:
     """Read a NumPy array, never unpickling."""
     with path.open("rb") as file:
         shape, dtype = _npy_header(file)
@@ -35,7 +35,7 @@ def npy_table(path: Path, options: Options) -> Table:
     return Table([""] * len(channels), channels.__getitem__)
 
 
-def npz_table(path: Path, options: Options) -> Table:
+def npz_table(path: Path, options: Request) -> Table:
     """Read arrays that `numpy.savez` wrote."""
     shapes: Shapes = {}
     with path.open("rb") as file, np.load(file) as archive:
@@ -54,7 +54,7 @@ def _npy_header(file: IO[bytes]) -> tuple[tuple[int, ...], np.dtype]:
     return shape, dtype
 
 
-def mat_table(path: Path, options: Options) -> Table:
+def mat_table(path: Path, options: Request) -> Table:
     """Read MATLAB variables, up to ``-v7``."""
     from scipy.io import matlab
 
@@ -94,7 +94,7 @@ def _check_mat_types(content: bytes) -> None:
             raise ValueError("an array's type or length is damaged")
 
 
-def hdf5_table(path: Path, options: Options) -> Table:
+def hdf5_table(path: Path, options: Request) -> Table:
     """Read MATLAB's ``-v7.3``, or other HDF5. The field x of a struct s is called ``s.x``."""
     import h5py
 
@@ -123,7 +123,7 @@ def hdf5_table(path: Path, options: Options) -> Table:
         return _archive_table(shapes, load, options)
 
 
-def _archive_table(listed: Shapes, load: Callable[[str], np.ndarray], options: Options) -> Table:
+def _archive_table(listed: Shapes, load: Callable[[str], np.ndarray], options: Request) -> Table:
     """Return the chosen arrays, with the axis and the rate that are stored beside them."""
     variable, time, frequencies = options.variable, options.time, options.frequencies
     shapes = {name: shape for name, shape in listed.items() if shape is not None}

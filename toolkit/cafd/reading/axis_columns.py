@@ -7,7 +7,7 @@ import numpy as np
 from ..checks import warn
 from . import labels
 from .channels import pair_by_name
-from .table import Key, Options, Refusal, Table
+from .table import Key, Refusal, Request, Table
 
 # A column still counts as regular if this share of its steps is: the rest may be dropped rows.
 _MOST_STEPS = 0.6
@@ -15,7 +15,7 @@ _MOST_STEPS = 0.6
 _TELLING_LENGTH = 8
 
 
-def find_frequency(table: Table, options: Options) -> int | None:
+def find_frequency(table: Table, options: Request) -> int | None:
     """Return the column that the user named, or else a sweep beside complex values."""
     if options.frequencies is not None:
         return None if options.frequencies is False else table.find(options.frequencies)
@@ -89,7 +89,7 @@ def rival_clocks(table: Table, clocks: list[int]) -> Refusal:
 
 
 def find_samples(
-    table: Table, options: Options, frequency: int | None, clocks: list[int]
+    table: Table, options: Request, frequency: int | None, clocks: list[int]
 ) -> tuple[list[int], bool]:
     """Return the columns of samples, and whether row numbers show that no row is lost."""
     if options.columns is not None:

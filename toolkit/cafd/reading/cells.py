@@ -25,7 +25,9 @@ _PHRASE = re.compile(r"\W*[^\W\d]{2}[^\s:=]*[\s:=]")
 _FLOAT = r"[+-]?\d\.\d+[eE][+-]?\d{1,3}"
 _SPACED = re.compile(r"(?<=[\d.])(?: +([+-]) *|([+-]) +)(?=(?:[\d.,]+(?:[eE][+-]?\d+)?)?[ijIJ]\b)")
 _TWO_PARTS = re.compile(rf"(?<=\t)({_FLOAT}),\t?({_FLOAT})(?=\s)")
-_POLAR = re.compile(r"\(([+-]?\d+\.?\d*(?:e[+-]?\d+)?)dB,([+-]?\d+\.?\d*(?:e[+-]?\d+)?)[^\d()]\)")
+_POLAR_CELL = re.compile(
+    r"\(([+-]?\d+\.?\d*(?:e[+-]?\d+)?)dB,([+-]?\d+\.?\d*(?:e[+-]?\d+)?)[^\d()]\)"
+)
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*"
@@ -68,7 +70,7 @@ def close_up_complex(text: str) -> str:
         text = _SPACED.sub(r"\1\2", text)
     if "\t" in text and "," in text:
         text = _TWO_PARTS.sub(lambda z: f"{complex(float(z[1]), float(z[2])):.17e}", text)
-    return _POLAR.sub(polar, text) if "dB," in text else text
+    return _POLAR_CELL.sub(polar, text) if "dB," in text else text
 
 
 def decimal_mark(columns: list[str], delimiter: str, lines: list[int]) -> str | None:

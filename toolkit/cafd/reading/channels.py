@@ -7,15 +7,17 @@ import numpy as np
 
 from ..checks import warn
 from .labels import complex_part, frequency_unit, response_part, words
-from .table import Key, Options, Refusal, Table, check_count
+from .table import Key, Refusal, Request, Table, check_count
 
 MAX_DECIBELS = 6000  # A larger gain is near the overflow of float64.
 
 Channel = tuple[int, ...]  # One column, or the real and imaginary parts, or gain and phase.
 
 
-def pair_columns(table: Table, options: Options, chosen: list[int], polar: bool) -> list[Channel]:
-    """Return the columns of each channel. Gain and phase pair up only in a response (`polar`)."""
+def pair_columns(
+    table: Table, options: Request, chosen: list[int], is_response: bool
+) -> list[Channel]:
+    """Return the columns of each channel. Gain and phase pair up only in a response."""
     imaginary = table.find_all(options.imag)
     if not chosen:
         raise Refusal("no column of samples is left; check columns= and time=")
@@ -26,9 +28,10 @@ def pair_columns(table: Table, options: Options, chosen: list[int], polar: bool)
         if len(imaginary) != len(chosen):
             raise Refusal(f"imag= needs one column for each of the {len(chosen)} in columns=")
         return list(zip(chosen, imaginary, strict=True))
-    pairs = pair_by_name(table, chosen, polar)
+    pairs = pair_by_name(table, chosen, is_response)
     firsts = [k for k in chosen if k not in pairs.values()]
-    if polar and options.columns is None:  # Leave out the drive level, the coherence and the like.
+    # Of a response, leave out the drive level, the coherence and the like.
+    if is_response and options.columns is None:
         firsts = [k for k in firsts if k in pairs or table.holds(k, np.iscomplexobj)] or firsts
     return [(k, pairs[k]) if k in pairs else (k,) for k in firsts]
 

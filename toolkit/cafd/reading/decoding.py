@@ -13,7 +13,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from .table import MAX_FILE_BYTES, Refusal, check_count, check_size
+from .table import MAX_FILE_BYTES, Refusal, check_bytes, check_count
 
 # Text is read in pieces of this many characters, so that a long file never lies in memory whole.
 PIECE_SIZE = 2**16
@@ -39,7 +39,7 @@ def text_pieces(path: Path, encoding: str | None) -> Iterator[str]:
             reader = io.TextIOWrapper(stream, known or "latin-1", newline=end)
             size = PIECE_SIZE // 4  # The first piece is looked at closely, so it is short.
             while text := reader.read(size) + reader.readline(MAX_FILE_BYTES):
-                check_size(stream.tell())
+                check_bytes(stream.tell())
                 text = text.rstrip("\x1a")  # DOS marks the end of a file with this.
                 yield _plain(text if known else _guess_encoding(text)).removesuffix("\n") + "\n"
                 size = PIECE_SIZE
@@ -116,7 +116,7 @@ def _xlsx_sheets(path: Path) -> dict[str, Iterable[Any]]:
     import openpyxl
 
     with zipfile.ZipFile(path) as archive:
-        check_size(sum(member.file_size for member in archive.infolist()))
+        check_bytes(sum(member.file_size for member in archive.infolist()))
     book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=True)
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # Some programs declare too few rows.

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from .decoding import text_pieces
-from .table import Options, Refusal, Table, check_count, library_errors
+from .table import Refusal, Request, Table, check_count, library_errors
 
 WAV_SIGNATURE = rb"(?s)(RIF[FX]|RF64|BW64)....WAVE"
 
@@ -18,7 +18,7 @@ _UNKNOWN_LENGTH = 0x7FFF0000
 _AGAIN = "copy or export the file again"
 
 
-def wav_table(path: Path, options: Options) -> Table:
+def wav_table(path: Path, options: Request) -> Table:
     """Read sound, with integer samples scaled to [-1, 1)."""
     from scipy.io import wavfile
 
@@ -58,7 +58,7 @@ def _plain_wav(content: bytes) -> bytes:
     return tag.pack(riff, len(body)) + body
 
 
-def edf_table(path: Path, options: Options) -> Table:
+def edf_table(path: Path, options: Request) -> Table:
     """Read EDF or BDF, in physical units."""
     import edfio
 
@@ -87,7 +87,7 @@ def edf_table(path: Path, options: Options) -> Table:
     return _signal_table([signal.label for signal in file.signals], load, rates)
 
 
-def wfdb_table(path: Path, options: Options) -> Table:
+def wfdb_table(path: Path, options: Request) -> Table:
     """Read a PhysioNet record, given its header or its samples, in physical units."""
     import wfdb
 
@@ -107,7 +107,7 @@ def _signal_table(names: list[str], load: Callable[[int], np.ndarray], rates: li
     return Table(names, load, rates=rates, has_axis=False)
 
 
-def touchstone_table(path: Path, options: Options) -> Table:
+def touchstone_table(path: Path, options: Request) -> Table:
     """Read the parameters of a network."""
     from skrf.io.touchstone import Touchstone
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..checks import warn
 from . import labels
 from .axis_columns import check_row_numbers, counts_rows, is_prefix, mean_step, rival_clocks
-from .table import LEAVE_OUT, Options, Refusal, Table
+from .table import LEAVE_OUT, Refusal, Request, Table
 
 # Steps that vary by more than this (their standard deviation over their mean) are uneven.
 _MAX_JITTER = 0.012
@@ -20,7 +20,7 @@ _MAX_SECONDS = 1e11
 
 
 def find_rate(
-    table: Table, options: Options, clocks: list[int], channel: int, is_numbered: bool
+    table: Table, options: Request, clocks: list[int], channel: int, is_numbered: bool
 ) -> float | None:
     """Return the rate of a channel: that of the times, else the one that the file states.
 

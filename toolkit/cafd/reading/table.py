@@ -27,8 +27,8 @@ class Refusal(ValueError):
     """Why a file is not read, and what to do about it. Users see it as a plain ValueError."""
 
 
-class Options(NamedTuple):
-    """The options of `read`, which describes them."""
+class Request(NamedTuple):
+    """What the user asks for: the options of `read`, which describes them."""
 
     columns: Key | Sequence[Key] | None
     imag: Key | Sequence[Key] | None
@@ -138,7 +138,7 @@ def check_count(count: int) -> None:
         raise Refusal(f"{count:,} values are over the limit of {MAX_FILE_VALUES:,}; save less")
 
 
-def check_size(size: int) -> None:
+def check_bytes(size: int) -> None:
     """Refuse more bytes than the limit."""
     if size > MAX_FILE_BYTES:
         raise Refusal(f"{size:,} bytes are over the limit of {MAX_FILE_BYTES >> 20} MiB; save less")

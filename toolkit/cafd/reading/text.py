@@ -18,16 +18,16 @@ from . import table as limits
 from .cells import decimal_mark, is_moment, is_word, parse_numbers
 from .decoding import refuse_binary
 from .layout import LEADS_WITH_NUMBER, Layout, find_layout, split_lines, take_comments
-from .table import Options, Refusal, Table, check_count
+from .table import Refusal, Request, Table, check_count
 
 _MAX_PREAMBLE = 2**20  # The table must begin within this many characters, or lines.
-_ROW = re.compile(r"(?m)^(?![^\S\n]*(?:[#%!]|//|```))(?:[^\S\n]|[,;|])*[^\s,;|]")
+_ROW_LINE = re.compile(r"(?m)^(?![^\S\n]*(?:[#%!]|//|```))(?:[^\S\n]|[,;|])*[^\s,;|]")
 _STATED_LENGTH = re.compile(r"(?i)\b(?:npts|(?:number of )?(?:points|samples))[\s:=]+(\d{1,9})\b")
 _TOTAL = re.compile(r"(?i)\s*(grand )?(totals?|sum|mean|average):?\s*")
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
 
-def text_table(source: Callable[[], Iterable[str]], size: int, options: Options) -> Table:
+def text_table(source: Callable[[], Iterable[str]], size: int, options: Request) -> Table:
     """Read a text of about `size` characters, which `source` yields afresh in whole lines."""
     head = _head(source(), options.skip or 0)
     try:
@@ -38,7 +38,7 @@ def text_table(source: Callable[[], Iterable[str]], size: int, options: Options)
     # Counting rows is much quicker than parsing them, so a file that may be too long is counted.
     top, width, is_named = head[layout.start :], len(layout.names), any(layout.names)
     stated = not is_named and width > 1 and _STATED_LENGTH.search("\n".join(layout.preamble))
-    is_vector = not is_named and len(list(filter(_ROW.match, top))) == 1
+    is_vector = not is_named and len(list(filter(_ROW_LINE.match, top))) == 1
     if stated or 2 * width * len(top) * size > limits.MAX_FILE_VALUES * len("\n".join(top)):
         n_rows = sum(map(_count_rows, _after(source(), layout.start)))
         check_count(width * n_rows)
@@ -50,7 +50,8 @@ def text_table(source: Callable[[], Iterable[str]], size: int, options: Options)
         layout = layout._replace(names=[""], units=[""], numeric=[0])
 
     body = Body(layout, options.decimal, is_vector)
-    body.read(_after(source(), layout.start))
+    # The rows of the head go in as one piece, so that the first piece shows the columns' kinds.
+    body.read(chain(["\n".join(top) + "\n"], _after(source(), len(head))))
     if options.skip is None and not is_named:
         _refuse_numeric_header(body)
     names = layout.names
@@ -161,10 +162,10 @@ class Body:
             text = text.translate(_SWAP_MARKS)
         if delimiter != " " and text.partition("\n")[0].count(delimiter) == width:
             text = text.replace(delimiter + "\n", "\n")
-        types: np.dtype = np.dtype(
-            [(str(k), float if k in numeric else object) for k in range(width)]
+        types = [(str(k), float if k in numeric else object) for k in range(width)]
+        parse: Callable[..., np.ndarray] = partial(
+            np.loadtxt, comments=None, quotechar='"', ndmin=1
         )
-        parse = partial(np.loadtxt, comments=None, quotechar='"', ndmin=1)
         try:
             if width == 1 and ";" not in text:  # One long row saves making a str of each line.
                 rows = parse([text[:-1].replace("\n", ";")], delimiter=";").view(types)
@@ -280,7 +281,7 @@ def _head(pieces: Iterable[str], skip: int) -> list[str]:
         last = lines[-200:]
         if len(set(last)) > 3 and len(list(filter(LEADS_WITH_NUMBER.match, last))) > 150:
             break
-        has_rows = len(list(filter(_ROW.match, lines[-1000:]))) > 3
+        has_rows = len(list(filter(_ROW_LINE.match, lines[-1000:]))) > 3
         if (size > _MAX_PREAMBLE and has_rows) or len(lines) > _MAX_PREAMBLE:
             break
     return [""] * skip + lines if lines else []
@@ -289,7 +290,7 @@ def _head(pieces: Iterable[str], skip: int) -> list[str]:
 def _count_rows(text: str) -> int:
     """Count the lines that are neither empty nor comments."""
     is_plain = text[0] != "\n" and not any(sign in text for sign in ("\n\n", "#", "%", "!", "/"))
-    return text.count("\n") if is_plain else len(_ROW.findall(text))
+    return text.count("\n") if is_plain else len(_ROW_LINE.findall(text))
 
 
 def _holds_dates(name: str, top: list[str]) -> bool:
