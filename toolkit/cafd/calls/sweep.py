@@ -59,7 +59,7 @@ def sweep(
     )
     with serial_blas(), Progress("sweep", progress):
         searches = degrees.sweep(signal, plan.degree, plan.seed, plan.options["effort"])
-        fits = [wrap(signal, "best", search.outcome(), search.trail) for search in searches]
+        fits = [wrap(signal, "best", search.outcome(), search.log) for search in searches]
     # Low degrees are meant to fit badly, so only what the last one shows is a warning.
     if message := caution(fits[-1]):
         checks.warn(message)
