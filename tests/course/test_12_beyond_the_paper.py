@@ -6,7 +6,7 @@ from course.lesson import Lesson
 
 
 class TestBeyondThePaper(Lesson):
-    name = "11_beyond_the_paper"
+    name = "12_beyond_the_paper"
     changes = [
         "branch = lambda z: np.log(1.3 + z); degree = 3; rough = cafd.examples.random_form(6, 1)"
     ]

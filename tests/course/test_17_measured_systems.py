@@ -6,7 +6,7 @@ from course.lesson import Lesson
 
 
 class TestMeasuredSystems(Lesson):
-    name = "15_measured_systems"
+    name = "17_measured_systems"
     changes = [
         "structure = [(30, 0.02, 1), (9, 0.05, -1)]; hz = np.linspace(1, 60, 80); noise = 0.15;"
         "repeats = 3; weights = None",

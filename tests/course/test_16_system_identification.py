@@ -6,7 +6,7 @@ from course.lesson import Lesson
 
 
 class TestSystemIdentification(Lesson):
-    name = "13_system_identification"
+    name = "16_system_identification"
     changes = [
         "masses = 3; noise = 0.5; steps = 300; force = np.ones(100); small_order = 3",
         "masses = 1; noise = 0; steps = 100; small_order = 1",

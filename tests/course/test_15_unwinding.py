@@ -10,7 +10,7 @@ def turns(values):
 
 
 class TestUnwinding(Lesson):
-    name = "16_unwinding"
+    name = "15_unwinding"
     changes = [
         "strengths = {12: 1, 13: 0.9, 14: 0.8, 90: 0.1}; zeros = [1, 0, 0.5, 0.5, 3j];"
         "second_voice = 1.5; noise = 0.3; record = x; held = [0.5]; target = z**3",

@@ -5,7 +5,7 @@ from course.lesson import Lesson
 
 
 class TestProvingOptimality(Lesson):
-    name = "14_proving_optimality"
+    name = "13_proving_optimality"
     changes = [
         "f = lambda z: np.exp(2j * z) / (3 + z); degree = 3; size = 8; power = 4",
         "f = lambda z: np.cos(z + 1); degree = 1",  # a gap that stays

@@ -12,7 +12,7 @@ def knock(count):
 
 
 class TestRealSignals(Lesson):
-    name = "12_real_signals"
+    name = "14_real_signals"
     changes = [
         "x = eeg.values[0, :51]; degree = 1; drift = 0; noise = 1;"
         "path = Path('../data/two_sensors.csv'); part = slice(50, 200); own_degree = 2"
