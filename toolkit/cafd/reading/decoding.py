@@ -40,8 +40,9 @@ def text_pieces(path: Path, encoding: str | None) -> Iterator[str]:
             size = PIECE_SIZE // 4  # The first piece is looked at closely, so it is short.
             while text := reader.read(size) + reader.readline(MAX_FILE_BYTES):
                 check_bytes(stream.tell())
-                text = text.rstrip("\x1a")  # DOS marks the end of a file with this.
-                yield _plain(text if known else _guess_encoding(text)).removesuffix("\n") + "\n"
+                text = _plain(text if known or text.isascii() else _guess_encoding(text))
+                # The last line may lack its end, or be followed by the end-of-file mark of DOS.
+                yield text if text.endswith("\n") else text.rstrip("\x1a").removesuffix("\n") + "\n"
                 size = PIECE_SIZE
     except LookupError:
         raise Refusal(f"encoding={encoding!r} is unknown; try 'utf-8' or 'cp1252'") from None

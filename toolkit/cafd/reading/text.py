@@ -160,8 +160,8 @@ class Body:
             return 0
         if self.mark == ",":
             text = text.translate(_SWAP_MARKS)
-        if delimiter != " " and text.partition("\n")[0].count(delimiter) == width:
-            text = text.replace(delimiter + "\n", "\n")
+        if delimiter != " " and text.count(delimiter, 0, text.index("\n")) == width:
+            text = text.replace(delimiter + "\n", "\n")  # Each row ends in a spare delimiter.
         types = [(str(k), float if k in numeric else object) for k in range(width)]
         parse: Callable[..., np.ndarray] = partial(
             np.loadtxt, comments=None, quotechar='"', ndmin=1
