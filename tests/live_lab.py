@@ -186,9 +186,15 @@ class Lab:
         self.page.locator("#jupyterlab-splash").wait_for(state="detached")
 
 
+def font_size(part):
+    """Return the size in CSS pixels of an element's font."""
+    return part.evaluate("(part) => parseFloat(getComputedStyle(part).fontSize)")
+
+
 def spot(widget, a):
     """Return where the point `a` of a widget's disc is on the page, as in canvas.js."""
-    box = widget.locator(".cafd-disc").bounding_box()
-    width, height = box["width"], box["height"] - 40
-    radius = min(width, height) / 2 - 22
+    disc = widget.locator(".cafd-disc")
+    box, scale = disc.bounding_box(), font_size(disc) / 13
+    width, height = box["width"], box["height"] - 40 * scale
+    radius = min(width, height) / 2 - 22 * scale
     return box["x"] + width / 2 + radius * a.real, box["y"] + height / 2 - radius * a.imag

@@ -11,7 +11,7 @@ from nbclient import NotebookClient
 from nbconvert import HTMLExporter
 from playwright.sync_api import expect
 
-from live_lab import PANEL, PATIENCE, find_browser, open_lab, spot
+from live_lab import PANEL, PATIENCE, find_browser, font_size, open_lab, spot
 
 START = [0.5, 0.5j, -0.5]
 EXPLORER = f"w = PoleExplorer(cafd.examples.PAPER['5.3'].f, poles={START})\n"
@@ -218,6 +218,7 @@ def test_canvases_are_sharp_and_follow_the_theme(lab):
 
 def test_the_player_plays_to_the_end_and_steps_back(lab):
     widget = lab.show("w = HistoryPlayer(cafd.approximate(np.exp, 3, method='afd'))\nw")
+    widget.get_by_label("Speed").select_option("4×")
     press(lab, widget, "Play")
     expect(status(widget)).to_contain_text("Step 2 of 2")
     expect(widget.get_by_role("button", name="Play")).to_be_visible()
@@ -345,7 +346,41 @@ def test_the_explorer_fits_a_narrow_window(lab):
 @pytest.mark.parametrize("box", ["HBox", "VBox"])
 def test_a_widget_keeps_its_size_in_a_box(lab, box):
     widget = lab.show(f"import ipywidgets\nipywidgets.{box}([PowerSlider()])")
-    assert widget.bounding_box()["width"] == 880
+    assert widget.bounding_box()["width"] >= 880
+
+
+def test_a_widget_grows_with_the_window_and_the_font(lab):
+    widget, usual = lab.show(EXPLORER + "w"), lab.page.viewport_size
+    disc = widget.locator(".cafd-disc")
+    font, width = font_size(disc), disc.bounding_box()["width"]
+    try:
+        lab.page.set_viewport_size({"width": 2000, "height": 1300})
+        lab.page.wait_for_function("(w) => w.clientWidth > 1500", arg=widget.element_handle())
+        assert font_size(disc) > 1.4 * font and disc.bounding_box()["width"] > 1.4 * width
+        drag(lab, widget, 0.5, -0.6j)
+        lab.settle(widget)
+        assert poles(lab)[0] == pytest.approx(-0.6j, abs=PIXEL)
+    finally:
+        lab.page.set_viewport_size(usual)
+    lab.page.evaluate("document.body.style.setProperty('--jp-code-font-size', '30px')")
+    assert font_size(disc) == 30
+    lab.page.evaluate("document.body.style.removeProperty('--jp-code-font-size')")
+
+
+def test_the_controls_for_a_lesson_reach_the_kernel(lab):
+    widget = lab.show(f"w = PoleExplorer(np.exp, poles={START}, turn=True, hidden=[0.7j])\nw")
+    before = picture(widget)
+    press(lab, widget, "Reveal")
+    assert picture(widget) != before
+    widget.get_by_role("slider").fill("90")
+    lab.settle(widget)
+    assert poles(lab) == pytest.approx(1j * np.array(START))
+
+
+def test_the_dot_on_the_ring_can_be_dragged(lab):
+    widget = lab.show("PowerSlider()")
+    drag(lab, widget, np.sqrt(2 / 3) + 0j, 0.505j)
+    expect(status(widget)).to_contain_text("The dot has |a| = 0.50")
 
 
 def test_a_live_widget_hides_its_still_and_no_other_picture(lab):

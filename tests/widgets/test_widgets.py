@@ -2,10 +2,8 @@
 
 import base64
 import io
-import json
 import subprocess
 import sys
-import uuid
 import warnings
 
 import matplotlib.pyplot as plt
@@ -20,64 +18,7 @@ from PIL import Image
 
 import cafd
 from cafd.widgets import BasisSlider, GridSlider, HistoryPlayer, PoleExplorer, PowerSlider, panels
-
-F = cafd.examples.PAPER["5.3"].f
-T = np.arange(400) / 400
-WAVE = 3 + np.exp(np.cos(2 * np.pi * T)) * np.sin(6 * np.pi * T)
-INPUTS = {
-    "callable": F,
-    "complex": F(cafd.circle(300)),
-    "real": WAVE,
-    "channels": np.array([WAVE, WAVE**2]),
-    "recording": cafd.Recording(np.array([WAVE, WAVE**2]), 100.0, ("<b>$I$</b>", "II")),
-    "zero": np.zeros(16, complex),
-    "constant": np.full(16, 7.0),
-    "huge": WAVE * 1e290,
-    "tiny": WAVE * 1e-290,
-    "far from zero": WAVE + 1e12,
-}
-
-
-def scene(widget):
-    """Return the scene, having checked that it can be sent and drawn."""
-    state, _, _ = _remove_buffers(widget.get_state())
-    json.dumps(state, allow_nan=False)
-    for chart in widget._scene["charts"]:
-        assert all(np.isfinite(points(line["points"])).all() for line in chart["lines"])
-        labels = [label for _, label in chart["yticks"]]
-        assert len(set(labels)) == len(labels) > 1
-    return widget._scene
-
-
-def ask(widget, action, key=None, **arguments):
-    key = key or uuid.uuid4().hex
-    widget._handle_custom_msg({"id": key, "action": action, **arguments}, [])
-    assert widget._answer["id"] == key
-    return scene(widget)
-
-
-def points(packed):
-    return np.frombuffer(packed, "<c8")
-
-
-def shown_poles(widget):
-    return np.array(scene(widget)["disc"]["poles"]) @ [1, 1j]
-
-
-def levels(widget):
-    landscape = scene(widget)["disc"]["landscape"]
-    return np.frombuffer(landscape["levels"], np.uint8).reshape(-1, landscape["angles"]) / 255
-
-
-def control(widget, name):
-    return next(part for part in scene(widget)["controls"] if part["name"] == name)
-
-
-def values(chart, line):
-    """Read a line's y values off its chart's axis, as a reader would."""
-    places, labels = zip(*chart["yticks"], strict=True)
-    axis = np.polyfit(places, [float(label) for label in labels], 1)
-    return np.polyval(axis, points(chart["lines"][line]["points"]).imag)
+from widgets.scenes import INPUTS, WAVE, F, ask, control, levels, points, scene, shown_poles, values
 
 
 @pytest.mark.parametrize("f", INPUTS.values(), ids=INPUTS)
@@ -115,7 +56,9 @@ def test_charts_show_the_chosen_channel_and_its_residual():
     fitted = explorer.fit.reconstruct()[1]
     assert_allclose(values(top, 0), WAVE**2, atol=1e-4)
     assert_allclose(values(top, 1), fitted, atol=1e-4)
-    assert_allclose(values(below, 0), WAVE**2 - fitted, atol=1e-4)
+    residual = abs(WAVE**2 - fitted)
+    shown = 10 ** values(below, 0, np.log10)
+    assert_allclose(shown, np.maximum(residual, residual.max() / 100), rtol=1e-4)
 
 
 def test_a_long_signal_is_thinned_and_keeps_its_spikes():
@@ -381,7 +324,7 @@ def test_player_does_not_repeat_the_warning_of_its_fit():
 def test_power_slider_finds_the_ring(k):
     slider = PowerSlider()
     shown = ask(slider, "set", name="k", value=k)
-    assert shown["disc"]["marks"][0][0] == pytest.approx(np.sqrt(k / (k + 1)), abs=2e-5)
+    assert shown_poles(slider)[0] == pytest.approx(np.sqrt(k / (k + 1)), abs=2e-5)
     assert shown["status"].endswith(f"{np.sqrt(1 - k**k / (k + 1) ** (k + 1)):.4f}")
 
 

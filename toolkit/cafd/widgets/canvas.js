@@ -1,6 +1,8 @@
-// Draws the panels that panels.py describes. Lengths are in CSS pixels.
+// Draws the panels that panels.py describes. Lengths are in CSS pixels at a font size of FONT,
+// and the whole picture is magnified with the font.
 
 const TURN = 2 * Math.PI;
+const FONT = 13;
 const BAR = 40; // the strip under the disc, for the colour bar
 const IMAGE = 640; // the most pixels across a landscape
 const OUTLINE = "#1a1a1a";
@@ -24,10 +26,16 @@ export function readTheme(element, palette) {
   };
 }
 
+// The size of a canvas in the lengths of this file, and the CSS pixels in one of them.
+function measure(canvas) {
+  const scale = parseFloat(getComputedStyle(canvas).fontSize) / FONT;
+  return { width: canvas.clientWidth / scale, height: canvas.clientHeight / scale, scale };
+}
+
 // Give a canvas one pixel for each of the screen's, and clear it.
 function prepare(canvas, theme) {
-  const { clientWidth: width, clientHeight: height } = canvas;
-  const size = [width, height].map((length) => Math.round(length * devicePixelRatio));
+  const { width, height, scale } = measure(canvas);
+  const size = [width, height].map((length) => Math.round(length * scale * devicePixelRatio));
   if (canvas.width !== size[0] || canvas.height !== size[1]) [canvas.width, canvas.height] = size;
   const pen = canvas.getContext("2d");
   pen.setTransform(size[0] / width, 0, 0, size[1] / height, 0, 0);
@@ -170,8 +178,8 @@ function paintPolar({ levels, angles, cells }, size, map) {
 
 const images = new WeakMap(); // the last landscape of each canvas
 
-function drawLandscape(canvas, pen, landscape, { place, unit, radius }, theme) {
-  const size = Math.min(IMAGE, Math.round(2 * radius * devicePixelRatio));
+function drawLandscape(canvas, pen, landscape, { place, unit, radius, scale }, theme) {
+  const size = Math.min(IMAGE, Math.round(2 * radius * scale * devicePixelRatio));
   const [key, { square }] = [`${landscape.key} ${size}`, landscape];
   if (images.get(canvas)?.key !== key) {
     const image = square ? paintSquare(landscape, theme.map) : paintPolar(landscape, size, theme.map);
@@ -187,8 +195,8 @@ function drawLandscape(canvas, pen, landscape, { place, unit, radius }, theme) {
   pen.restore();
 }
 
-function drawBar(canvas, pen, landscape, { x, radius }, theme) {
-  const [half, level] = [0.55 * radius, canvas.clientHeight - BAR + 12];
+function drawBar(pen, landscape, { x, y, radius }, theme) {
+  const [half, level] = [0.55 * radius, 2 * y + 12];
   const shades = pen.createLinearGradient(x - half, 0, x + half, 0);
   for (let i = 0; i < 256; i += 15) {
     shades.addColorStop(i / 255, `rgb(${theme.map.subarray(4 * i, 4 * i + 3).join()})`);
@@ -198,15 +206,41 @@ function drawBar(canvas, pen, landscape, { x, radius }, theme) {
   write(pen, "0", x - half - 6, level, theme.ink, "right");
   write(pen, landscape.top, x + half + 6, level, theme.ink, "left");
   pen.textAlign = "center";
-  pen.fillText(landscape.label, x, level + 17, canvas.clientWidth);
+  pen.fillText(landscape.label, x, level + 17, 2 * x);
 }
 
-// Where a view lies on its canvas: its middle, half its side, and the pixels in a length of 1.
-export function discFrame({ clientWidth: width, clientHeight: height }, view) {
+// Where a view lies on its canvas: its middle, half its side, and the length of the disc's radius.
+export function discFrame(canvas, view) {
+  const { width, height, scale } = measure(canvas);
   const [x, y, radius] = [width / 2, (height - BAR) / 2, Math.min(width, height - BAR) / 2 - 22];
   const unit = radius * view.factor;
   const place = (re, im) => [x + (re - view.x) * unit, y - (im - view.y) * unit];
-  return { x, y, radius, unit, place };
+  return { x, y, radius, unit, place, scale };
+}
+
+function drawMark(pen, x, y, shape, theme) {
+  if (shape === "cross") {
+    const arm = 10; // long enough to show from under a pole
+    trace(pen, [x - arm, y - arm, x + arm, y + arm, x, y, x - arm, y + arm, x + arm, y - arm]);
+    stroke(pen, "white", 4);
+    stroke(pen, OUTLINE, 2);
+  } else {
+    circle(pen, x, y, ...(shape === "dot" ? [6, theme.colour(1)] : [3.5, OUTLINE]));
+    stroke(pen, "white", 1.5);
+  }
+}
+
+// An arrow starts at the edge of its pole's marker, so that a short one shows.
+function drawArrow(pen, [x, y], dx, dy) {
+  const length = Math.hypot(dx, dy);
+  if (length < 1) return;
+  const [tip, head] = [10 + length, Math.min(7, length)];
+  pen.save();
+  pen.translate(x, y);
+  pen.rotate(-Math.atan2(dy, dx));
+  trace(pen, [0, 0, tip, 0, tip - head, head / 2, tip, 0, tip - head, -head / 2]);
+  strokeOverMap(pen, 1.8);
+  pen.restore();
 }
 
 export function drawDisc(canvas, disc, theme) {
@@ -214,7 +248,7 @@ export function drawDisc(canvas, disc, theme) {
   const frame = discFrame(canvas, view);
   const { radius, unit, place } = frame;
   const [x0, y0] = place(0, 0);
-  if (disc.landscape) drawBar(canvas, pen, disc.landscape, frame, theme);
+  if (disc.landscape) drawBar(pen, disc.landscape, frame, theme);
   pen.save();
   if (view.factor > 1) {
     const digits = Math.ceil(Math.log10(view.factor)) + 1;
@@ -256,16 +290,10 @@ export function drawDisc(canvas, disc, theme) {
     if (disc.landscape) strokeOverMap(pen, 1);
     else stroke(pen, theme.colour(0), 1.5);
   }
-  for (const [re, im, shape] of disc.marks) {
-    const [x, y] = place(re, im);
-    if (shape === "dot") {
-      circle(pen, x, y, 6, theme.colour(1));
-      stroke(pen, "white", 1.5);
-    } else {
-      trace(pen, [x - 7, y - 7, x + 7, y + 7, x, y, x - 7, y + 7, x + 7, y - 7]);
-      stroke(pen, "white", 4);
-      stroke(pen, OUTLINE, 2);
-    }
+  for (const [re, im, shape] of disc.marks) drawMark(pen, ...place(re, im), shape, theme);
+  const arrows = floats(disc.arrows);
+  for (let i = 0; i < arrows.length; i += 2) {
+    drawArrow(pen, place(...disc.poles[i / 2]), radius * arrows[i], radius * arrows[i + 1]);
   }
 
   const crowded = disc.poles.length > 40 * view.factor;

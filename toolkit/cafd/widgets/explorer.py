@@ -4,15 +4,17 @@ import cmath
 import math
 import re
 from collections import deque
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import traitlets
 from numpy.typing import ArrayLike
 
-from .. import checks
+from .. import checks, kernels
 from ..calls.approximate import approximate, cgd, project
 from ..fit import Fit
+from ..kernels.descent import first_trial
 from ..kernels.division import decompose
 from ..kernels.grids import polar_argmax
 from ..signals.inputs import as_signal
@@ -25,6 +27,10 @@ from .panels import Part
 _CGD_WORK, _STEP_OVERHEAD = 2e9, 8
 # Undo keeps this many fits, or fewer if they would hold more than _UNDO_SAMPLES between them.
 _UNDO_DEPTH, _UNDO_SAMPLES = 200, 2**25
+# With `trials`, CGD has these settings. In the paper's neighbourhood of 0.05 every trial point
+# would lie under its pole's marker.
+_LINE_SEARCH: Part = {"beta": 0.5, "neighbourhood": 0.5}
+_BEATEN_BY = 1e-9  # A smaller lead over the rival may be rounding.
 # Each button has a label and a tip. A press runs the method `_do_<name>`.
 _BUTTONS = {
     "snap": ("Snap", "Move this pole to the best node of the grid, if it is better"),
@@ -34,6 +40,7 @@ _BUTTONS = {
     "best": ("Best", "Jump to the best fit found at this degree"),
     "undo": ("Undo", "Take back the last change of the poles"),
     "reset": ("Reset", "Go back to the first poles"),
+    "reveal": ("Reveal", "Show the hidden poles as crosses, or hide them again"),
 }
 
 
@@ -67,11 +74,22 @@ class PoleExplorer(Widget):
     f : callable, array_like or Recording
         As in `cafd.approximate`.
     degree : int, optional
-        The number of poles to start with. It may be left out if `poles` is given.
+        The number of poles to start with. It may be left out if `poles` or `rival` is given.
     poles : array_like, optional
         Where they start, and where Reset puts them. By default, on a spiral.
     samples : int, optional
         How often to sample a callable.
+    arrows : bool
+        Whether each pole has an arrow along the gradient dE/d(conj a), which points uphill.
+    turn : bool
+        Whether a slider turns the whole tuple about 0.
+    trials : bool
+        Whether CGD takes one step a press, and shows the points that its line search refused.
+        The step is that of `cafd.kernels.cgd_step`, with `beta` and `neighbourhood` both 0.5.
+    rival : Fit, optional
+        A fit of `f`. The error of its poles is shown as the one to beat.
+    hidden : array_like, optional
+        Poles for a Reveal button to show. By default they are the rival's.
 
     Attributes
     ----------
@@ -103,15 +121,29 @@ class PoleExplorer(Widget):
         *,
         poles: ArrayLike | None = None,
         samples: int | None = None,
+        arrows: bool = False,
+        turn: bool = False,
+        trials: bool = False,
+        rival: Fit | None = None,
+        hidden: ArrayLike | None = None,
     ) -> None:
+        if not isinstance(rival, Fit | None):
+            raise TypeError(f"rival must be a Fit, not {type(rival).__name__}")
         if degree is None and poles is None:
-            raise TypeError("give a degree (a positive integer) or poles")
+            if rival is None:
+                raise TypeError("give a degree (a positive integer), poles or a rival")
+            degree = rival.degree
         self._signal = as_signal(f, samples)
         degree = None if degree is None else self._signal.check_degree(degree)
         start = _spiral(degree or 1) if poles is None else checks.poles(poles)
         if degree not in (None, start.size):
             raise ValueError(f"poles has {start.size} points, but the degree is {degree}")
         self._first = self._fit = project(self._signal, start)
+        self._arrows, self._turn, self._trials = bool(arrows), bool(turn), bool(trials)
+        # The rival is measured as the poles on show are, so that the contest is fair.
+        self._rival = rival and replace(project(self._signal, rival.poles), method=rival.method)
+        self._hidden = rival and rival.poles if hidden is None else checks.poles(hidden, "hidden")
+        self._revealed, self._turned = False, 0
         depth = min(_UNDO_DEPTH, _UNDO_SAMPLES // self._fit.samples.size)
         self._past: deque[tuple[Fit, int]] = deque(maxlen=depth)
         self._gesture: str | None = None
@@ -142,7 +174,7 @@ class PoleExplorer(Widget):
             old, self._fit, self._note = self._fit, fit, {}
             if remember and fit is not old and (gesture is None or gesture != self._gesture):
                 self._past.append((old, self.selected))
-            self._gesture = gesture
+            self._gesture, self._turned = gesture, 0
             self._limits["selected"] = (0, fit.degree - 1)
             self.selected = min(self.selected, fit.degree - 1)
             self._refresh()
@@ -174,6 +206,21 @@ class PoleExplorer(Widget):
         remainder = decompose(self._signal.taylor, held.copy())[0]
         return polar_argmax(remainder, panels.RADII, panels.ANGLES)[0]
 
+    def _gradient(self, poles: np.ndarray) -> np.ndarray:
+        """Return dE/d(conj a), where E is the share of the energy of all channels."""
+        return np.sum([kernels.gradient(series, poles) for series in self._signal.taylor], axis=0)
+
+    def _refused(self, fit: Fit) -> np.ndarray:
+        """Return the tuples that the line search refused on its way to this fit, as rows."""
+        if not (self._trials and fit.method == "cgd" and len(fit.history) > 1):
+            return np.empty(0)
+        start, beta = fit.history.poles[0], _LINE_SEARCH["beta"]
+        move = self._gradient(start)
+        move *= first_trial(start, move, **_LINE_SEARCH)
+        # Each refusal shrank the first move by beta, so the move that was taken tells their number.
+        count = round(math.log(abs(fit.poles - start).max() / abs(move).max(), beta))
+        return start + np.outer(beta ** np.arange(count), move)
+
     def _with_pole(self, index: int, a: complex) -> Fit:
         """Select a pole, and return the fit with that pole moved to a."""
         self.selected = index
@@ -186,6 +233,14 @@ class PoleExplorer(Widget):
 
     def _do_move(self, index: int, x: float, y: float, gesture: str | None = None) -> None:
         self._show(self._with_pole(index, self._view.dragged_to(x, y)), gesture)
+
+    def _do_turn(self, value: int) -> None:
+        turned = self.poles * cmath.rect(1, math.radians(value - self._turned))
+        self._show(project(self._signal, turned), "turn")
+        self._turned = value
+
+    def _do_reveal(self) -> None:
+        self._revealed = not self._revealed
 
     def _do_type(self, index: int, text: str) -> None:
         self._note = {"typed": text}  # A refused text stays in its field, to be mended.
@@ -208,14 +263,22 @@ class PoleExplorer(Widget):
     def _do_cgd(self) -> None:
         cost = self._signal.taylor.size * (self._fit.degree + _STEP_OVERHEAD)
         steps = int(np.clip(_CGD_WORK / cost, 10, 10000))
-        fit = cgd(self._signal, self.poles, max_steps=steps, progress=False)
+        options = {"max_steps": 1, **_LINE_SEARCH} if self._trials else {"max_steps": steps}
+        fit = cgd(self._signal, self.poles, progress=False, **options)
         taken = len(fit.history) - 1
         ending = "press CGD again to go on" if taken == steps and not fit.converged else fit.reason
         ending = f"It took {taken} step{'s' * (taken != 1)}: {ending}."
+        if self._trials:
+            ending = f"Trial steps refused: {len(self._refused(fit))}."
         self._improve("CGD", "descent from here", fit, ending)
 
     def _do_best(self) -> None:
         fit = approximate(self._signal, self._fit.degree, progress=False)
+        # The coefficients depend on the order of the poles, so they are found again.
+        kept = project(self._signal, panels.matched(self.poles, fit.poles))
+        fit = replace(
+            fit, **{k: vars(kept)[k] for k in ("poles", "coefficients", "offset", "error")}
+        )
         self._improve("Best", "the default solver", fit, f"It stopped because {fit.reason}.")
 
     def _do_reset(self) -> None:
@@ -239,9 +302,21 @@ class PoleExplorer(Widget):
         steps, trails = fit.history.poles, np.empty(0)
         if fit.method == "cgd":
             trails = np.vstack([steps[panels.trail_steps(steps)], fit.poles]).T
-        disc = panels.disc_panel(self._landscape[1], fit.poles, index, movable=True, trails=trails)
+        marks = [(a, "refused") for a in self._refused(fit).ravel()]
+        if self._revealed and self._hidden is not None:
+            marks += [(a, "cross") for a in self._hidden]
+        drawn: Part = {"movable": True, "trails": trails, "marks": marks}
+        status = f"Degree {fit.degree}, relative error {fit.error:.4g}"
+        if rival := self._rival:
+            beaten = fit.degree <= rival.degree and fit.error < rival.error - _BEATEN_BY
+            verdict = "Beaten" if beaten else "To beat"
+            status += f"\n{verdict}: {rival.error:.4g} ({rival.method}, degree {rival.degree})"
+        if self._arrows:
+            drawn["arrows"] = slope = self._gradient(fit.poles)
+            status += f"\nNorm of the gradient: {np.linalg.norm(slope):.3g}"
+        disc = panels.disc_panel(self._landscape[1], fit.poles, index, **drawn)
         return {
-            "status": f"Degree {fit.degree}, relative error {fit.error:.4g}",
+            "status": status,
             "hint": "Drag a pole, or move it with the arrow keys. Double-click to add one.",
             "disc": disc | {"growable": True},
             "charts": panels.fit_charts(fit, self.channel),
@@ -259,10 +334,13 @@ class PoleExplorer(Widget):
         buttons = (
             {"kind": "button", "name": name, "label": label, "tip": tip, "enabled": enabled[name]}
             for name, (label, tip) in _BUTTONS.items()
+            if name != "reveal" or self._hidden is not None
         )
+        turn = {"kind": "slider", "name": "turn", "label": "Turn (°)", "action": "turn"}
         return [
             self._control("menu", "selected", "Pole", options=numbers),
             {"kind": "field", "name": "type", "label": "at", **field},
             *buttons,
             *self._channel_menu(fit.names),
+            *[turn | {"value": self._turned, "min": 0, "max": 360}] * self._turn,
         ]

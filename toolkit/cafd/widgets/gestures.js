@@ -25,7 +25,7 @@ export function handleGestures(canvas, scene, link, redraw) {
   const locate = (event) => {
     const { view } = current();
     const [box, { x, y, unit }] = [canvas.getBoundingClientRect(), discFrame(canvas, view)];
-    const scale = box.width / canvas.offsetWidth;
+    const scale = box.width / (2 * x); // slides may magnify the canvas further
     const [left, top] = [(event.clientX - box.left) / scale, (event.clientY - box.top) / scale];
     return [view.x + (left - x) / unit, view.y + (y - top) / unit];
   };

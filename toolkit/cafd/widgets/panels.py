@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from ..fit import Fit
 from ..kernels.division import decompose
@@ -28,6 +29,8 @@ _MOST_TRAIL_STEPS = 300  # A pole's path looks smooth with this many points.
 # A magnified landscape has this many nodes across: fewer for a long series, so that the terms
 # summed at all nodes stay within _ZOOM_WORK and the answer comes soon.
 _FEWEST_ACROSS, _MOST_ACROSS, _ZOOM_WORK = 17, 129, 2e8
+_RESIDUAL_DECADES = 2  # The residual's axis reaches this far below its largest value.
+_LONGEST_ARROW = 0.4  # This is in radii of the disc on show.
 _TINY = 1e-305  # A range of values below this cannot be divided into ticks.
 
 
@@ -113,11 +116,12 @@ def chart(
     cover: Sequence[Any] = (),
     steps: bool = False,
     decades: bool = False,
+    powers: bool = False,
 ) -> Part:
     """Describe a chart whose y axis spans the values in `cover`, or else all its lines.
 
     With `steps`, x counts steps and y is an error, on a logarithmic axis. With `decades`, x is
-    a logarithm to base 10.
+    a logarithm to base 10, and with `powers`, y is.
     """
     if steps:  # An error of zero is drawn just below the level of rounding.
         lines = [line._replace(y=np.log10(np.maximum(line.y, 1e-17))) for line in lines]
@@ -138,7 +142,7 @@ def chart(
         "xlabel": xlabel,
         "ylabel": ylabel,
         "xticks": _ticks(left, right, 7, whole=steps or decades, powers=decades),
-        "yticks": _ticks(low, high, 5, whole=steps, powers=steps),
+        "yticks": _ticks(low, high, 5, whole=steps or powers, powers=steps or powers),
     }
 
 
@@ -168,7 +172,6 @@ def fit_charts(fit: Fit, channel: int) -> list[Part]:
     given, fitted = (rows.reshape(-1, x.size)[channel] for rows in (fit.samples, fit.reconstruct()))
     if fit.frequencies is not None:
         return _response_charts(x, xlabel, given, fitted)
-    residual = given - fitted
     if given.dtype == complex:
         lines = [
             Line(x, given.real, 0, "Re f", "wide"),
@@ -176,14 +179,18 @@ def fit_charts(fit: Fit, channel: int) -> list[Part]:
             Line(x, fitted.real, 0, "Re fit"),
             Line(x, fitted.imag, 2, "Im fit"),
         ]
-        residual, name = abs(residual), "|residual|"
     else:
         lines = [Line(x, given, INK, "samples", "wide"), Line(x, fitted, 0, "fit")]
-        name = "residual"
+    # The residual's axis is logarithmic and reaches up to the size of the signal, so that a small
+    # residual lies low and still shows its shape.
+    largest = (residual := abs(given - fitted)).max()
+    top = math.log10(max(abs(given - given.mean()).max(), largest) or 1.0)
+    low = max(math.log10(largest or _TINY), top - 17) - _RESIDUAL_DECADES
+    size = Line(x, np.log10(np.maximum(residual, 10**low)), 1, f"largest {largest:.3g}")
     return [
         # The samples alone set the axis, so that it holds still while the fit moves.
         chart(lines, xlabel, "value", [line.y for line in lines if line.style == "wide"]),
-        chart([Line(x, residual, 1)], xlabel, name, [0, residual]),
+        chart([size], xlabel, "|residual|", [low, top], powers=True),
     ]
 
 
@@ -235,6 +242,14 @@ def trail_steps(poles: np.ndarray) -> np.ndarray:
     return np.unique(np.searchsorted(way, np.linspace(0, way[-1], _MOST_TRAIL_STEPS)))
 
 
+def matched(before: np.ndarray, after: np.ndarray) -> np.ndarray:
+    """Reorder the poles `after`, so that one that has barely moved keeps its place."""
+    # With the root of the distance, one long jump costs less than a chain of short ones. A pole
+    # that is not placed yet is NaN, and counts as farther away than any other.
+    costs = np.nan_to_num(np.sqrt(abs(before[:, None] - after)), nan=2.0)
+    return after[linear_sum_assignment(costs)[1]]
+
+
 def disc_panel(
     background: Part | None,
     poles: Any = (),
@@ -245,12 +260,18 @@ def disc_panel(
     nodes: Any = (),
     ring: float | None = None,
     marks: Sequence[tuple[complex, str]] = (),
+    arrows: Any = (),
 ) -> Part:
     """Describe the disc, with a landscape as its background or none.
 
     `trails` has the path of a pole in each row. `nodes` are the points of a grid, `ring` is the
-    radius of a dashed circle, and a mark is a point with its shape, "dot" or "cross".
+    radius of a dashed circle, and a mark is a point with its shape, "dot", "cross" or "refused".
+    `arrows` has a vector for each pole.
     """
+    # The arrows keep their proportions. The longest follows the cube root of its vector's length,
+    # so that it shrinks near a peak but shows over many decades.
+    longest = np.abs(arrows).max(initial=_TINY)
+    stretch = _LONGEST_ARROW * min(longest, 1) ** (1 / 3) / longest
     return {
         "landscape": background,
         "poles": [(float(a.real), float(a.imag)) for a in poles],
@@ -258,6 +279,7 @@ def disc_panel(
         "movable": movable,
         "trails": [_packed(path[~np.isnan(path)]) for path in trails],
         "nodes": _packed(nodes),
+        "arrows": _packed(np.multiply(arrows, stretch)),
         "ring": ring,
         "marks": [(float(a.real), float(a.imag), shape) for a, shape in marks],
     }

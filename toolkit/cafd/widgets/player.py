@@ -16,15 +16,11 @@ from .panels import Line, Part
 
 def _pole_paths(history: History) -> np.ndarray:
     """Return the poles, steps by degree, ordered so that each column follows one pole."""
-    from scipy.optimize import linear_sum_assignment
-
     rows = history.poles.copy()
     # The paper's methods keep their order. The default solver's steps come in any.
     if set(history.phases) - {"start", "afd", "cafd", "its", "cgd"}:
         for before, row in zip(rows[:-1], rows[1:], strict=True):
-            # A pole that is not placed yet is NaN, and counts as far away: across the disc.
-            costs = np.nan_to_num(abs(before[:, None] - row) ** 2, nan=4.0)
-            row[:] = row[linear_sum_assignment(costs)[1]]
+            row[:] = panels.matched(before, row)
     return rows
 
 

@@ -56,8 +56,8 @@ def _cross_sections(taylor: np.ndarray, a: complex, view: View, grid: Any = None
         nodes = np.arange(-angles, 2 * angles) * (2 * np.pi / angles)
         ray.append(along(radii[abs(radii - radius) <= reach], 2, "nodes", "dots"))
         ring.append(around(nodes[(t[0] <= nodes) & (nodes < t[-1])], 2, "nodes", "dots"))
-    ray.append(along(np.array([radius]), 1, "best", "dots"))
-    ring.append(around(np.array([angle]), 1, "best", "dots"))
+    ray.append(along(np.array([radius]), 1, "the dot", "dots"))
+    ring.append(around(np.array([angle]), 1, "the dot", "dots"))
     cover = [0, ray[0].y, ring[0].y]
     charts = (ray, "|a|"), (ring, "arg a")
     return [panels.chart(lines, xlabel, "share of energy", cover) for lines, xlabel in charts]
@@ -65,6 +65,8 @@ def _cross_sections(taylor: np.ndarray, a: complex, view: View, grid: Any = None
 
 class PowerSlider(Widget):
     """Slide k, and watch the best single pole for z^k, or for z^k f(z), move towards the rim.
+
+    The dot starts on a best pole for each k. Drag it to see the error of any other.
 
     Parameters
     ----------
@@ -92,10 +94,17 @@ class PowerSlider(Widget):
     def __init__(self, f: Any = None, *, samples: int | None = None) -> None:
         self._plain = f is None
         self._taylor = np.ones((1, 1), complex) if f is None else as_signal(f, samples).taylor
+        self._dragged: dict[int, complex] = {}  # The dot's place lasts until k changes.
         super().__init__(k=(2, 0, 30))
 
     def __repr__(self) -> str:
         return f"PowerSlider(k={self.k})"
+
+    def _do_select(self, index: int) -> None:
+        """Do nothing, since there is only one dot to select."""
+
+    def _do_move(self, index: int, x: float, y: float, gesture: str | None = None) -> None:
+        self._dragged = {self.k: self._view.dragged_to(x, y)}
 
     def _draw(self) -> Part:
         k, taylor = self.k, np.pad(self._taylor, ((0, 0), (self.k, 0)))
@@ -107,11 +116,17 @@ class PowerSlider(Widget):
             where = f"{name}: every pole with |a| = {abs(a):.4f} is best"
         else:
             where = f"{name} f(z): the best pole found is {panels.written(a)}"
+        self._dragged = {k: (dot := self._dragged.get(k, a))}
+        least, error = np.sqrt(
+            np.maximum(1 - np.r_[gain, direct_gains(taylor, np.array([dot]))], 0)
+        )
+        marks = [] if self._plain else [(a, "cross")]
         return {
-            "status": f"{where}, with relative error {np.sqrt(max(1 - gain, 0)):.4f}",
-            "hint": f"The dashed ring is |a| = √(k/(k+1)) = {ring:.4f}.",
-            "disc": panels.disc_panel(background, ring=ring, marks=[(a, "dot")]),
-            "charts": _cross_sections(taylor, a, self._view),
+            "status": f"{where}, with relative error {least:.4f}\n"
+            f"The dot has |a| = {abs(dot):.4f} and relative error {error:.4f}",
+            "hint": f"Drag the dot. The dashed ring is |a| = √(k/(k+1)) = {ring:.4f}.",
+            "disc": panels.disc_panel(background, [dot], 0, movable=True, ring=ring, marks=marks),
+            "charts": _cross_sections(taylor, dot, self._view),
             "controls": [self._control("slider", "k", "Power k")],
         }
 

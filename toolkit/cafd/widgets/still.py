@@ -26,6 +26,11 @@ _STYLES: dict[str, Part] = {
     "dashed": {"linewidth": 1.2, "linestyle": "--"},
     "dots": {"linestyle": "", "marker": "o"},
 }
+_MARKS: dict[str, Part] = {
+    "dot": {"marker": "o", "color": COLOURS[1], "mec": "white", "ms": 10},
+    "cross": {"marker": "X", "color": "0.1", "mec": "white", "ms": 10},
+    "refused": {"marker": "o", "color": "0.1", "mec": "white", "ms": 5},
+}
 
 
 def _xy(packed: bytes) -> np.ndarray:
@@ -75,8 +80,9 @@ def _draw_disc(ax: Axes, part: Part, view: Part) -> None:
     for trail in part["trails"]:
         ax.plot(*_xy(trail), lw=1, **(light if land else {"color": COLOURS[0]}))
     for re, im, shape in part["marks"]:
-        marker, colour = ("o", COLOURS[1]) if shape == "dot" else ("X", "0.1")
-        ax.plot(re, im, marker, color=colour, mec="white", ms=10)
+        ax.plot(re, im, **_MARKS[shape])
+    for (re, im), (dx, dy) in zip(part["poles"], _xy(part["arrows"]).T * reach, strict=False):
+        ax.arrow(re, im, dx, dy, width=0.014 * reach, fc="white", ec="0.1", lw=0.5, zorder=2.5)
     numbered = len(part["poles"]) <= 40  # More numbers would cover each other.
     for k, (re, im) in enumerate(part["poles"]):
         chosen = k == part["selected"]

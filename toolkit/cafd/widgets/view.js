@@ -5,6 +5,8 @@ import { handleGestures } from "./gestures.js";
 import { Link } from "./link.js";
 
 const LENSES = [["+", "Zoom in", 2], ["−", "Zoom out", 0.5], ["1×", "Whole disc", 0]];
+const SPEEDS = [0.25, 0.5, 1, 2, 4];
+const SHORTEST_TICK = 60; // milliseconds between the player's requests
 const WAITING = { text: "Waiting for the kernel…" };
 const LOST = { text: "Run this cell again: the kernel was restarted or stopped.", problem: true };
 
@@ -20,22 +22,30 @@ function setText(element, text) {
 function addPlayer(box, input, link, set, signal) {
   let timer = null;
   const button = add(box, "button", { textContent: "Play", className: "cafd-play" });
+  const speed = document.createElement("select");
+  speed.ariaLabel = speed.title = "Speed";
+  speed.append(...SPEEDS.map((factor) => new Option(`${factor}×`, factor, false, factor === 1)));
+  // The milliseconds that a step is on show. At speed 1, a short history lasts up to ten seconds.
+  const pace = () => Math.max(SHORTEST_TICK, Math.min(700, 10000 / input.max)) / speed.value;
+  const wait = () => (timer = setTimeout(advance, Math.max(SHORTEST_TICK, pace())));
   const pause = () => {
-    clearInterval(timer);
+    clearTimeout(timer);
     timer = null;
     button.textContent = "Play";
   };
   const advance = () => {
     if (link.lost) return pause();
+    wait();
     if (!link.idle) return;
     // Long descents do most of their moving early, so the stride grows with the step.
-    set(input.valueAsNumber + Math.max(1, Math.floor(input.valueAsNumber / 25)));
+    const stride = Math.max(1, input.valueAsNumber / 25) * Math.max(1, SHORTEST_TICK / pace());
+    set(input.valueAsNumber + Math.floor(stride));
     if (input.value === input.max) pause();
   };
   button.onclick = () => {
     if (timer) return pause();
     if (input.value === input.max) set(0);
-    timer = setInterval(advance, Math.max(60, Math.min(700, 10000 / input.max)));
+    wait();
     button.textContent = "Pause";
   };
   for (const [textContent, change] of [["Back", -1], ["Next", 1]]) {
@@ -44,6 +54,7 @@ function addPlayer(box, input, link, set, signal) {
       set(input.valueAsNumber + change);
     };
   }
+  box.append(speed);
   input.addEventListener("pointerdown", pause);
   signal.addEventListener("abort", pause);
 }
@@ -57,7 +68,7 @@ const CONTROLS = {
     return ({ enabled }) => (button.disabled = !enabled);
   },
 
-  slider(parent, { name, label, min, max, playable }, link, signal) {
+  slider(parent, { name, label, min, max, playable, action }, link, signal) {
     const box = add(parent, "span", { className: "cafd-slider" });
     const holder = add(box, "label", { textContent: label });
     const input = add(holder, "input", { type: "range", min, max, ariaLabel: label });
@@ -65,7 +76,8 @@ const CONTROLS = {
     const set = (value) => {
       input.value = value;
       output.textContent = input.value;
-      link.send({ action: "set", name, value: input.valueAsNumber }, name);
+      const request = action ? { action } : { action: "set", name };
+      link.send({ ...request, value: input.valueAsNumber }, name);
     };
     input.oninput = () => set(input.value);
     if (playable) addPlayer(box, input, link, set, signal);
@@ -141,8 +153,9 @@ function render({ model, el }) {
   const closing = new AbortController();
   // The last two classes keep MathJax from typesetting dollar signs in the reader's text.
   const root = add(el, "div", { className: "cafd-widget tex2jax_ignore mathjax_ignore" });
-  const status = add(root, "div", { className: "cafd-status", role: "status" });
-  const panels = add(root, "div", { className: "cafd-panels" });
+  const sheet = add(root, "div", { className: "cafd-sheet" }); // its font follows the root's width
+  const status = add(sheet, "div", { className: "cafd-status", role: "status" });
+  const panels = add(sheet, "div", { className: "cafd-panels" });
   const holder = add(panels, "div", { className: "cafd-holder" });
   const disc = add(holder, "canvas", { className: "cafd-disc" });
   const lenses = add(holder, "div", { className: "cafd-zoom" });
@@ -150,8 +163,8 @@ function render({ model, el }) {
   const charts = scene().charts.map(({ xlabel, ylabel }) =>
     add(column, "canvas", { role: "img", ariaLabel: `Chart of ${ylabel} against ${xlabel}` }),
   );
-  const bar = add(root, "div", { className: "cafd-controls" });
-  const note = add(root, "div", { className: "cafd-note", ariaLive: "polite" });
+  const bar = add(sheet, "div", { className: "cafd-controls" });
+  const note = add(sheet, "div", { className: "cafd-note", ariaLive: "polite" });
 
   let frame = null;
   const redraw = () => (frame ??= requestAnimationFrame(draw));
