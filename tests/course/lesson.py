@@ -66,9 +66,12 @@ class Lesson:
 
     def test_solutions_to_the_problems_hold(self, notebook, nb):
         assert notebook.solutions.keys() == notebook.problems.keys()
-        for text in notebook.solutions.values():
+        for n, text in notebook.solutions.items():
             assert any(map(has_assert, code_blocks(text))), "a solution checks its answer"
-            notebook.answer(text, nb)
+            printed = notebook.answer(text, nb).printed
+            for sentence in re.findall(r"right answer prints(.*?)(?:\.\s|$)", notebook.problems[n]):
+                for promised in re.findall("`(.*?)`", sentence):
+                    assert promised in printed, f"Problem {n}"
 
     def test_equations_that_are_referred_to_have_numbers(self, notebook):
         own = re.findall(r"\\tag\{(\d+)\.(\d+)\}", notebook.prose)

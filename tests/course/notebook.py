@@ -57,6 +57,7 @@ class Notebook:
     def __init__(self, name):
         self.name = name
         cells = json.loads((FOLDER / f"{name}.ipynb").read_text(encoding="utf-8"))["cells"]
+        self.cells, self._runs = cells, {}
         cells = [(cell["cell_type"], "".join(cell["source"])) for cell in cells]
         self.code = {k: source for k, (kind, source) in enumerate(cells) if kind == "code"}
         self.prose = "\n\n".join(source for kind, source in cells if kind == "markdown")
@@ -78,7 +79,13 @@ class Notebook:
         """Run every cell, and return the variables, with the text output as `printed`.
 
         Each assignment or `def` in `change` replaces the one of that name in a marked cell.
+        Tests that ask for the same change share one run.
         """
+        if change not in self._runs:
+            self._runs[change] = self._run(change)
+        return self._runs[change]
+
+    def _run(self, change):
         edits = {assigned(line): line for line in ast.parse(change).body}
         assert edits.keys() <= self.inputs, f"{self.name} invites changes to {self.inputs} only"
         pieces = []

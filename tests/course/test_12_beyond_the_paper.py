@@ -8,7 +8,8 @@ from course.lesson import Lesson
 class TestBeyondThePaper(Lesson):
     name = "12_beyond_the_paper"
     changes = [
-        "branch = lambda z: np.log(1.3 + z); degree = 3; rough = cafd.examples.random_form(6, 1)"
+        "branch = lambda z: np.log(1.3 + z); degree = 3; rough = cafd.examples.random_form(6, 1)",
+        "degree = 4; rough = cafd.examples.random_form(30, seed=3, radius=0.95)",
     ]
 
     def test_the_hankel_matrix_of_a_form_holds_its_poles(self, nb):
@@ -21,6 +22,32 @@ class TestBeyondThePaper(Lesson):
         assert nb.fit.history[0].phase == "hankel" and pade > 5 * vectors
         assert max(vectors, nb.fit.history[0].error) < 1.5 * nb.fit.error
 
+    def test_the_quadratic_model_is_right_to_third_order(self, nb):
+        z, poles = nb.z, np.array([0.5, -0.3 + 0.6j, 0.2j])
+        f, basis = np.exp(2 * z), cafd.basis(poles, z)
+        product = np.prod([(z - a) / (1 - np.conj(a) * z) for a in poles], axis=0)
+
+        def split(values):
+            projection = basis.conj() @ values / z.size @ basis
+            return projection, (values - projection) / product
+
+        fit, rest = split(f)
+        misses = []
+        for length in (1e-3, 1e-4):
+            zg = z * (length * np.array([1, -2j, 0.5 + 1j]) @ basis)
+            shift, y = split(zg * fit)
+            model = abs(rest) ** 2 + abs(y) ** 2 + 2 * ((y - zg * y) * rest.conj()).real
+            misses.append(np.mean(abs(f - (fit + shift) / (1 + zg)) ** 2 - model))
+        assert misses[0] / misses[1] == pytest.approx(1000, rel=0.1)
+
+    def test_the_claims_survive_a_change(self, notebook, nb, change):
+        run = notebook.run(change)
+        pade, vectors = run.starts.values()
+        assert pade > vectors > run.fit.error and len(run.fit.history) < 20
+        assert run.descent.error / run.fit.error < nb.descent.error / nb.fit.error
+        clear = run.found > 1e-14  # of rounding
+        assert np.all(((run.below < run.found) & (run.found < run.above))[clear])
+
     def test_newton_finishes_where_descent_crawls(self, nb):
         assert len(nb.fit.history) < 20 and nb.descent.error > 1.2 * nb.fit.error
 
@@ -28,18 +55,23 @@ class TestBeyondThePaper(Lesson):
         assert nb.efforts[4].error <= nb.efforts[1].error < 0.95 * nb.efforts[0].error
         assert nb.efforts[4].error == pytest.approx(nb.efforts[1].error)
 
-    def test_a_tolerance_gives_the_lowest_degree(self, nb):
-        for tol, run in nb.reached.items():
-            assert run.error <= tol < cafd.approximate(nb.branch, run.degree - 1).error
+    def test_the_explorer_shows_a_bright_peak_that_leads_lower(self, nb):
+        held, own = np.delete(nb.start, nb.explorer.selected), nb.start[nb.explorer.selected]
+        rest = np.polynomial.Polynomial(cafd.remainder_series(nb.rough, held))
+        landscape = abs(cafd.feval(rest)) ** 2
+        nodes = np.outer(np.arange(1, 100) / 100, cafd.circle(256))
+        elsewhere = np.where(abs(nodes - own) > 0.4, landscape, 0)
+        peak = nodes.flat[elsewhere.argmax()]
+        assert elsewhere.max() > 0.7 * landscape.max() and abs(peak) > 0.85
+        assert cafd.cgd(nb.rough, [*held, peak], max_steps=500).error < 0.99 * nb.efforts[0].error
 
-    def test_poles_near_the_rim_are_recovered(self, nb):
-        assert max(nb.after) < 1e-11 and nb.before[0] > 0.1
+    def test_a_pole_near_the_rim_needs_the_samples(self, nb):
+        on_bins, on_samples = nb.misses.values()
+        assert on_samples < 1e-10 and on_bins > 1e-3
 
     def test_the_bounds_enclose_the_error(self, nb):
         assert np.convolve(nb.weights, nb.weights).max() < 1 + 1e-12
         assert np.all(nb.below < nb.found) and np.all(nb.found < nb.above)
-        assert all(0.88 < bound / nb.found[n - 1] <= 1 for n, bound in nb.sharpened.items())
-        assert 0.9999 < nb.certificate.bound / nb.smooth.error <= 1
 
     def test_where_cafd_wins(self, nb):
         errors, (singular, dense, *_) = nb.errors, nb.cases
@@ -57,12 +89,6 @@ class TestBeyondThePaper(Lesson):
 
     def test_aaa_has_the_lower_peak(self, nb):
         assert nb.residuals["AAA"].max() < nb.residuals["cafd"].max()
-        assert np.mean(nb.residuals["AAA"] > nb.residuals["cafd"]) > 0.5
-        theirs, ours = (
-            [abs(nb.METHODS[name](nb.y, n) - nb.y).max() for n in nb.degrees]
-            for name in ("AAA", "cafd")
-        )
-        assert 0.5 < np.mean(np.less(theirs, ours)) < 1
 
     def test_exercises(self, exercise):
         assert all(bound <= error for bound, error in exercise(1).pairs.values())

@@ -13,9 +13,10 @@ class TestUnwinding(Lesson):
     name = "15_unwinding"
     changes = [
         "strengths = {12: 1, 13: 0.9, 14: 0.8, 90: 0.1}; zeros = [1, 0, 0.5, 0.5, 3j];"
-        "second_voice = 1.5; noise = 0.3; record = x; held = [0.5]; target = z**3",
-        "strengths = {7: 2}; zeros = [2]; second_voice = 0; record = duet[:200];"
-        "held = [0, 0.9j, -0.2]",
+        "second_voice = 1.5; noise = 0.3; record = x",
+        "strengths = {7: 2}; zeros = [2]; second_voice = 0; record = duet[:200]",
+        "strengths = {12: 1, 13: 0.5, 14: 0.25}; second_voice = 1.5",
+        "strengths = {12: 1, 29: 0.9, 70: 0.8}",
     ]
 
     def test_poles_fail_on_tones(self, nb):
@@ -25,6 +26,15 @@ class TestUnwinding(Lesson):
         assert np.allclose(abs(nb.outer), abs(nb.example))
         assert (turns(nb.example), turns(nb.outer)) == (5, 0)
         assert np.all(abs(cafd.feval(nb.outer)) >= abs(cafd.feval(nb.example)))
+
+    def test_close_tones_are_exact_and_strong_ones_are_not(self, notebook):
+        close, strong = map(notebook.run, self.changes[2:])
+        assert np.allclose(close.components, close.tones) and close.by_poles.error > 0.4
+        assert close.errors[-1] < 1e-9 and min(strong.errors[-1], strong.unwound.error) > 0.1
+
+    def test_a_stronger_second_voice_is_fitted_but_not_separated(self, notebook):
+        run = notebook.run(self.changes[2])
+        assert run.voices.error < 1e-6 and run.pitch_errors.min() > 20
 
     def test_both_versions_return_the_tones(self, nb):
         assert np.allclose((nb.z * nb.terms).real, nb.tones)
@@ -63,9 +73,11 @@ class TestUnwinding(Lesson):
         assert nb.by_toolkit.max() < 1e-9
 
     def test_pre_orthogonal_afd_is_afd(self, nb):
-        product = np.prod([abs((nb.nodes - a) / (1 - np.conj(a) * nb.nodes)) for a in nb.held], 0)
-        assert nb.same and nb.usable.all() and np.allclose(nb.afterwards, product**2 * nb.gain)
-        assert nb.gain.flat[nb.afterwards.argmax()] < 0.9 * nb.gain.max()
+        held, a, f = np.array([0.5, -0.3 + 0.4j]), 0.2 - 0.6j, np.exp(2 * nb.z)
+        span, kernel = cafd.basis(held, nb.z), cafd.basis([a], nb.z)[0]
+        kernel = kernel - span.conj() @ kernel / nb.N @ span
+        score = abs(np.mean(f * kernel.conj())) ** 2 / nb.norm(kernel) ** 2
+        assert score == pytest.approx(cafd.energy(f, [*held, a]) - cafd.energy(f, held))
 
     def test_exercises(self, exercise):
         first = exercise(1).swapped.frequency()[0]
