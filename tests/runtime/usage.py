@@ -45,6 +45,7 @@ ARGUMENTS = {
     "x": 0.25,
     "y": 0,
     "text": "0.5j",
+    "value": 90,
     "factor": 4,
 }
 OPTIONS = {
