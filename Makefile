@@ -10,8 +10,9 @@ PARALLEL := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist
 BROWSER := $(wildcard tests/widgets/test_browser*.py)
 # These spend their time in installers, other processes and whole lessons.
 NOT_UNITS := $(BROWSER) tests/course tests/runtime tests/test_packaging.py tests/test_collection.py
+CORE := tests/kernels tests/solver tests/test_paper.py tests/test_fit.py tests/test_layout.py
 
-.PHONY: lab test notebooks bench
+.PHONY: lab test quick notebooks bench
 
 lab: .venv/lab .venv/files
 	$(COMPILE)
@@ -25,6 +26,10 @@ test: .venv/dev
 	$(CHECKED) $(PARALLEL) tests $(addprefix --ignore=,$(NOT_UNITS))
 	$(PARALLEL) $(addprefix --ignore=,$(BROWSER))
 	$(BIN)/pytest $(BROWSER)
+
+quick: .venv/dev
+	$(COMPILE) >/dev/null
+	$(PARALLEL) -q $(CORE)
 
 notebooks: .venv/dev
 	$(COMPILE)

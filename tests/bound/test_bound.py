@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import mpmath
 import numpy as np
@@ -13,7 +14,8 @@ import cafd
 import reference as twin
 from cafd.bound import certify
 from cafd.bound.evidence import Evidence, as_sequence, proved
-from cafd.signals.inputs import from_samples
+from cafd.kinds import domain_of
+from cafd.solver.data import prepare
 
 PAGE = (Path(__file__).parents[2] / "docs" / "bound.md").read_text(encoding="utf-8")
 (CHECKER,) = re.findall(r"```python\n(.*?)```", PAGE, re.S)
@@ -22,7 +24,7 @@ KINDS = ["complex", "real", "impulse"]
 
 def as_kind(samples, kind):
     samples = samples.astype(complex) if kind == "complex" else samples
-    return from_samples(kind, samples, None, (), missed=None)
+    return prepare(domain_of(SimpleNamespace(kind=kind, samples=samples, rate=None)), samples, ())
 
 
 def check(samples, certificate):
@@ -199,8 +201,8 @@ def test_a_large_mean_costs_the_sequence_no_digits():
 @pytest.mark.parametrize("part", [np.array, np.real])
 def test_long_records(part, monkeypatch):
     # Smaller limits make a short record take the path of a long one.
-    monkeypatch.setattr("cafd.bound.matrices._MOST_TERMS", 256)
-    monkeypatch.setattr("cafd.bound.matrices._FULL_ROWS", 48)
+    monkeypatch.setattr("cafd.bound._MOST_TERMS", 256)
+    monkeypatch.setattr("cafd.bound._FULL_ROWS", 48)
     monkeypatch.setattr("cafd.bound.evidence._COLUMNS_AT_ONCE", 500)
     rng, z = np.random.default_rng(0), twin.circle(3001)
     clean = cafd.examples.random_form(2, radius=0.7)(z) * z ** (part is np.real)

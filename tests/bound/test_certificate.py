@@ -12,7 +12,8 @@ import cafd
 from cafd import runtime
 from cafd.bound import ascent, certify
 from cafd.examples import PAPER
-from cafd.signals.inputs import from_samples
+from cafd.signals import as_signal
+from cafd.systems import as_system
 
 SMOOTH = {
     "exp": (np.exp, 1),
@@ -92,7 +93,7 @@ def test_each_heuristic_raises_the_bound_for_some_noise(count, degree, seed, rea
 
 
 def test_a_late_burst_needs_rows_that_span_its_delay(monkeypatch):
-    monkeypatch.setattr("cafd.bound.matrices._FULL_ROWS", 48)  # A short record then acts as long.
+    monkeypatch.setattr("cafd.bound._FULL_ROWS", 48)  # A short record then acts as long.
     steps = np.arange(500)
     fit = cafd.identify(np.exp(-(((steps - 225) / 50) ** 2)) * np.cos(steps), 4)
     proof = fit.certificate()
@@ -100,18 +101,18 @@ def test_a_late_burst_needs_rows_that_span_its_delay(monkeypatch):
 
 
 def test_a_pure_delay_gets_flat_weights_when_there_is_no_time_to_tune(monkeypatch):
-    monkeypatch.setattr("cafd.bound.matrices._FULL_ROWS", 48)
-    monkeypatch.setattr("cafd.bound.matrices._WORK_PER_MATRIX", 0)
-    monkeypatch.setattr("cafd.bound.matrices._MOST_ENTRIES", 0)
+    monkeypatch.setattr("cafd.bound._FULL_ROWS", 48)
+    monkeypatch.setattr("cafd.bound._WORK_PER_MATRIX", 0)
+    monkeypatch.setattr("cafd.bound._MOST_ENTRIES", 0)
     two_channels = np.eye(400)[[192, 192]]
-    proof = certify(from_samples("impulse", two_channels, None, (), missed=None), 20)
+    proof = certify(as_system(two_channels, None, None, None), 20)
     # As for a monomial, each row of the matrix gives one of many equal singular values.
     assert proof.bound == pytest.approx(np.sqrt(1 - 20 / proof.rows.size), rel=1e-6)
 
 
 def test_many_channels_that_leave_no_room_for_a_multiplier(monkeypatch):
-    monkeypatch.setattr("cafd.bound.matrices._MOST_ENTRIES", 2**12)
-    monkeypatch.setattr("cafd.bound.matrices._FULL_ROWS", 48)
+    monkeypatch.setattr("cafd.bound._MOST_ENTRIES", 2**12)
+    monkeypatch.setattr("cafd.bound._FULL_ROWS", 48)
     fit = cafd.identify(np.random.default_rng(0).standard_normal((8, 600)), 2, effort=0)
     proof = fit.certificate()
     assert proof.multiplier.size == 1 and 0.85 * fit.error < proof.bound <= fit.error
@@ -140,7 +141,7 @@ def test_the_work_stops_when_the_gap_closes(monkeypatch):
 
 
 def test_a_known_error_ends_the_work_sooner(monkeypatch):
-    steps, data = [], from_samples("complex", cafd.circle(32) ** 3, None, (), missed=None)
+    steps, data = [], as_signal(cafd.circle(32) ** 3)
     monkeypatch.setattr(ascent, "tick", lambda: steps.append(1))
     bound, unaided = certify(data, 1).bound, len(steps)
     steps.clear()

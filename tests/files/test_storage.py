@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import cafd
-from cafd.files import saved
+from cafd import saved
 
 VERSION_1 = Path(__file__).parent / "fixtures" / "fit_version_1.json"
 VERSION_2 = VERSION_1.with_name("fit_version_2.json")

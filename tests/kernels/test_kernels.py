@@ -10,9 +10,6 @@ from cafd import kernels, paper
 from cafd.kernels import division as remainder
 from cafd.kernels import grids as grid
 from cafd.kernels import products as basis
-from cafd.solver import denominator as roots
-from cafd.solver import hessian as model
-from cafd.solver import moves as exchange
 from reference import random_poles, random_series
 
 AWKWARD = np.array([0, 0.5j, 0.5j, 0.5j, 0.9999, -0.9999j, 0, 0.3])
@@ -125,47 +122,6 @@ def test_its_and_cgd_take_the_twins_steps(rng):
     assert_allclose(path, twin.cgd(series, start, 25, 0.6, 0.1), atol=1e-9)
 
 
-@pytest.mark.parametrize("repeated", [False, True])
-def test_move_updates_the_denominator(repeated, rng):
-    poles, x, z = random_poles(rng, 6, 0.8), 0.01 * random_series(rng, 6), twin.circle(9)
-    poles[1] = poles[0] if repeated else poles[1]
-    moved = np.empty_like(poles)
-    roots.move(poles, x, 1e-14, moved, np.empty((3, 6), complex))
-    before, after = (np.prod(1 - a.conj()[:, None] * z, axis=0) for a in (poles, moved))
-    assert_allclose(after, before * (1 + z * (x @ twin.basis(poles, z))), atol=1e-12)
-
-
-def test_pairs_and_their_real_basis():
-    poles = np.array([0.3 - 0.5j, 0.7 + 1e-12j, -0.2 + 0.1j, 0.3 + 0.5j + 2e-12, -0.2 - 0.1j])
-    roots.pair_up(poles)
-    assert_allclose(poles, [0.3 + 0.5j, 0.3 - 0.5j, -0.2 + 0.1j, -0.2 - 0.1j, 0.7], atol=1e-11)
-    rows = basis.expand(poles, 300)
-    roots.real_basis(poles, rows)
-    assert_allclose(rows.imag, 0, atol=1e-15)
-    assert_allclose(rows @ rows.T, np.eye(5), atol=1e-14)
-
-
-def test_quadratic_model_is_exact_to_second_order_at_an_optimum(rng):
-    series, n = random_series(rng, 2, 256) * 0.8 ** np.arange(256), 4
-    poles = cafd.approximate(np.fft.ifft(series), n).poles.copy()
-    rest, coefficients, error = remainder.decompose(series, poles)
-    work, system, slope = model.workspace(2, n), np.zeros((3, 2 * n, 2 * n)), np.empty(2 * n)
-    model.linearise(rest, coefficients, poles, work)
-    model.assemble(poles, error, False, work, system, slope)
-    hessian = np.tril(system[0]) + np.tril(system[0], -1).T
-    x, moved, errors = 1e-5 * rng.standard_normal(2 * n), np.empty_like(poles), []
-    for sign in (1, -1):
-        roots.move(poles, sign * (x[:n] + 1j * x[n:]), 1e-15, moved, np.empty((3, n), complex))
-        errors.append(sum(twin.squared_error(row, moved) for row in series))
-    assert np.mean(errors) - error == pytest.approx(x @ hessian @ x, rel=1e-4)
-    assert_allclose(slope, 0, atol=1e-9)
-
-    solution, right = np.empty(2 * n), rng.standard_normal(2 * n)
-    assert model.solve(system, 0.0, right, 2 * n, solution)
-    assert_allclose(hessian @ solution, -right, atol=1e-9)
-    assert not model.solve(system, -1e3, right, 2 * n, solution)
-
-
 def test_sort_by_gain(rng):
     series, given = random_series(rng, 1, 30), random_poles(rng, 6)
     grid.sort_by_gain(series, poles := given.copy())
@@ -173,9 +129,3 @@ def test_sort_by_gain(rng):
     for k in range(6):
         gains = abs(twin.inner_products(twin.remainder(series[0], poles[:k])[0], poles[k:])) ** 2
         assert gains[0] >= 0.99 * gains.max()
-
-
-@pytest.mark.parametrize("a", [0, 0.5j, -0.875, 0.96875 * np.exp(2j * np.pi * 37 / 256)])
-def test_highest_peak_of_a_kernel_is_its_pole(a):
-    series = np.conj(a + 0j) ** np.arange(2000)[None]
-    assert exchange.draw_peak(series, False, exchange.random_state(0), 0.0) == pytest.approx(a)

@@ -14,19 +14,19 @@ SETUP = """
     from concurrent.futures import ThreadPoolExecutor
     import numpy as np, scipy.linalg, cafd
     from threadpoolctl import ThreadpoolController, threadpool_limits
-    from cafd.calls import solve
+    from cafd import calls
 
     libraries = ThreadpoolController().select(user_api="blas")
     def counts():
         return {library.num_threads for library in libraries.lib_controllers}
 
-    seen, best = set(), solve.best
+    seen, best = set(), calls.best_of_degree
     def spy(*arguments):
         seen.update(counts())
         outcome = best(*arguments)
         seen.update(counts())
         return outcome
-    solve.best = spy
+    calls.best_of_degree = spy
 
     x = np.random.default_rng(0).standard_normal(600).cumsum()
     def fit(_=None):

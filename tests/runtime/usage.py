@@ -75,8 +75,8 @@ def with_callees(function, seen):
     """A kernel from the cache holds its callees' code, so they need not be loaded."""
     if function not in seen:
         seen.add(function)
-        for name in function.__code__.co_names:
-            value = function.__globals__.get(name)
+        closure = [cell.cell_contents for cell in function.__closure__ or ()]
+        for value in [*map(function.__globals__.get, function.__code__.co_names), *closure]:
             value = value.py_func if is_jitted(value) else value
             if isinstance(value, types.FunctionType) and value.__module__.startswith("cafd"):
                 with_callees(value, seen)

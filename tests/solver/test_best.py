@@ -125,7 +125,7 @@ def test_the_global_search_improves_on_the_start(beat):
 
 def test_a_rounding_sized_term_does_not_change_the_start():
     series = cafd.remainder_series(random_form(30, 2, radius=0.95), [])[None]
-    starts = [hankel.padded_poles(s, 10, s.size, 0)[0] for s in (series[:, :-1], series)]
+    starts = [hankel.leading_poles(s, s.size, 10, False, 0)[0] for s in (series[:, :-1], series)]
     assert cafd.tuple_distance(*starts) < 1e-9
 
 

@@ -73,6 +73,12 @@ def test_signals_never_rise_with_the_degree_or_spike_in_silence(shape, count, no
     assert largest_rise(errors) <= 1.01
 
 
+@pytest.mark.filterwarnings("ignore:.*narrower than their spacing")
+def test_an_exact_fit_is_not_lost_at_a_degree_with_more_unknowns_than_samples():
+    x = np.sin(4 * np.pi * np.arange(24) / 24 + 1) + 4 * (np.arange(24) == 6)
+    assert max(cafd.approximate(x, degree).error for degree in (3, 5, 6, 12)) < 1e-6
+
+
 @pytest.mark.parametrize(
     "h, order, target",
     [
@@ -86,14 +92,6 @@ def test_signals_never_rise_with_the_degree_or_spike_in_silence(shape, count, no
 )
 def test_what_never_decays_is_fitted_by_a_stable_model(h, order, target):
     assert simulated_error(cafd.identify(h, order)) < target
-
-
-def test_a_steady_tone_beats_a_slightly_weaker_transient():
-    # The series, which goes on with zeros, credits the tone with only 80 % of its energy.
-    k = np.arange(600)
-    tone, transient = np.cos(2 * k), 0.9**k * np.cos(0.6 * k)
-    h = np.r_[0, 1.06 * tone / np.linalg.norm(tone) + transient / np.linalg.norm(transient)]
-    assert np.angle(cafd.identify(h, 2).poles[0]) == pytest.approx(2, abs=1e-3)
 
 
 @pytest.mark.parametrize("noise", [0, 0.05])

@@ -7,12 +7,12 @@ from scipy.signal import lfilter
 
 import cafd
 import reference as twin
-from cafd.signals.inputs import as_signal
-from cafd.solver import gauss_newton as marquardt
-from cafd.solver import least_squares as factor
-from cafd.solver.denominator import move
+from cafd.signals import as_signal
+from cafd.solver import gauss_newton, least_squares
+from cafd.solver.descent import move
+from cafd.solver.exchange import without
 from cafd.solver.samples import Samples
-from cafd.systems.responses_in import as_system
+from cafd.systems import as_system
 
 COUNT = 150  # more than one block
 HZ = np.linspace(0.01, 0.4, COUNT)
@@ -58,7 +58,7 @@ def case(request, rng):
     else:
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(cafd.checks, "warn", lambda _: None)
-            signal = as_signal(data, kind="impulse" if "impulse" in kind else None)
+            signal = as_system(data, None, None, None) if "impulse" in kind else as_signal(data)
     a, b, c = twin.random_poles(rng, 3, 0.99)
     a, b = complex(a.real, abs(a.imag)), complex(b.real, abs(b.imag))
     poles = [a, np.conj(a), c.real, b, np.conj(b)] if signal.domain.paired else [a, b, c, 0.99j]
@@ -67,7 +67,7 @@ def case(request, rng):
 
 def test_fold_is_a_qr_factorisation(rng):
     matrix, triangle = rng.standard_normal((30, 7)), np.zeros((4, 7))
-    left = sum(factor.fold(triangle, part.T.copy()) for part in np.split(matrix, [3, 20]))
+    left = sum(least_squares.fold(triangle, part.T.copy()) for part in np.split(matrix, [3, 20]))
     full = np.linalg.qr(matrix, mode="r")
     assert_allclose(abs(triangle), abs(full[:4]), atol=1e-13)
     assert left == pytest.approx((full[4:] ** 2).sum())
@@ -76,32 +76,32 @@ def test_fold_is_a_qr_factorisation(rng):
 def test_the_error_and_the_cost_of_dropping_a_pole(case):
     samples, poles, error = case
     assert samples.solve(poles)[1] == pytest.approx(error(poles), rel=1e-12)
-    costs = [error(samples.without(poles, j)) - error(poles) for j in range(poles.size)]
+    costs = [error(without(poles, j, samples.paired)) - error(poles) for j in range(poles.size)]
     assert_allclose(samples.removal_costs(poles), costs, atol=1e-11)
 
 
 def test_the_gradient_and_the_motion_of_the_poles(case, rng):
     samples, poles, error = case
     system, mix, _ = samples.linearise(poles)
-    direction, inner, ends = rng.standard_normal(len(mix)), poles * samples.pull, []
+    direction, inner, ends = rng.standard_normal(len(mix)), poles * samples.contraction, []
     for sign in (1, -1):
         ends.append(np.empty_like(poles))
         step = sign * 1e-7 * direction @ mix
         move(inner, step, 1e-15, ends[-1], np.empty((3, poles.size), complex))
-    slope = (error(ends[0] / samples.pull) - error(ends[1] / samples.pull)) / 2e-7
+    slope = (error(ends[0] / samples.contraction) - error(ends[1] / samples.contraction)) / 2e-7
     assert -2 * system[:, -1] @ system[:, :-1] @ direction == pytest.approx(
         slope, rel=1e-4, abs=1e-7
     )
-    moves = direction @ marquardt.motions(inner, mix)
+    moves = direction @ gauss_newton.motions(inner, mix)
     assert_allclose(moves, (ends[0] - ends[1]) / 2e-7, rtol=1e-4, atol=1e-6)
 
 
 def test_point_gains(rng):
     z, nodes = twin.random_poles(rng, 9, 1), twin.random_poles(rng, 4)
-    pull, mass, kernels = (
+    residual, mass, kernels = (
         twin.random_series(rng, 2, 9),
         rng.random(9),
         1 / (1 - np.outer(z, nodes.conj())),
     )
-    expected = (abs(pull @ kernels) ** 2).sum(axis=0) / (mass @ abs(kernels) ** 2)
-    assert_allclose(factor.point_gains(z, pull, mass, nodes), expected)
+    expected = (abs(residual @ kernels) ** 2).sum(axis=0) / (mass @ abs(kernels) ** 2)
+    assert_allclose(least_squares.point_gains(z, residual, mass, nodes), expected)

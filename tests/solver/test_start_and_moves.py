@@ -1,14 +1,19 @@
-"""The kernels of the start and of the exchange, against plain NumPy."""
+"""The kernels of the start, the descent and the exchange, against plain NumPy."""
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.linalg import hankel
 
+import cafd
 import reference as twin
 from cafd.kernels.division import significant
-from cafd.solver.hankel_products import correlate, probes, spectra
-from cafd.solver.moves import random_state, same_basin
+from cafd.kernels.products import expand
+from cafd.solver import descent, newton
+from cafd.solver.descent import same_basin
+from cafd.solver.exchange import random_state, without
+from cafd.solver.hankel import correlate, probes, spectra
+from cafd.solver.series import draw_peak
 
 
 @pytest.mark.parametrize("channels", [1, 3])
@@ -47,3 +52,57 @@ def test_only_rounding_is_dropped_from_a_series():
     assert_allclose(power, (abs(series) ** 2).sum(axis=0))
     assert total == pytest.approx(20 / 3)
     assert 1e-16 < np.linalg.norm(series[:, count:]) / total**0.5 < 4e-15
+
+
+@pytest.mark.parametrize("repeated", [False, True])
+def test_move_updates_the_denominator(repeated, rng):
+    poles, x, z = twin.random_poles(rng, 6, 0.8), 0.01 * twin.random_series(rng, 6), twin.circle(9)
+    poles[1] = poles[0] if repeated else poles[1]
+    moved = np.empty_like(poles)
+    descent.move(poles, x, 1e-14, moved, np.empty((3, 6), complex))
+    before, after = (np.prod(1 - a.conj()[:, None] * z, axis=0) for a in (poles, moved))
+    assert_allclose(after, before * (1 + z * (x @ twin.basis(poles, z))), atol=1e-12)
+
+
+def test_pairs_and_their_real_basis():
+    poles = np.array([0.3 - 0.5j, 0.7 + 1e-12j, -0.2 + 0.1j, 0.3 + 0.5j + 2e-12, -0.2 - 0.1j])
+    descent.pair_up(poles)
+    assert_allclose(poles, [0.3 + 0.5j, 0.3 - 0.5j, -0.2 + 0.1j, -0.2 - 0.1j, 0.7], atol=1e-11)
+    rows = expand(poles, 300)
+    descent.real_basis(poles, rows)
+    assert_allclose(rows.imag, 0, atol=1e-15)
+    assert_allclose(rows @ rows.T, np.eye(5), atol=1e-14)
+
+
+def test_quadratic_model_is_exact_to_second_order_at_an_optimum(rng):
+    series, n = twin.random_series(rng, 2, 256) * 0.8 ** np.arange(256), 4
+    poles = cafd.approximate(np.fft.ifft(series), n).poles.copy()
+    problem = newton.SeriesProblem(series, False)
+    work = newton._workspace(problem, n)
+    error = newton._series_error(problem, poles, work, np.zeros(1, bool))
+    _, _, system, slope, _ = newton._newton_model(problem, poles, error, work)[0]
+    hessian = np.tril(system[0]) + np.tril(system[0], -1).T
+    x, moved, errors = 1e-5 * rng.standard_normal(2 * n), np.empty_like(poles), []
+    for sign in (1, -1):
+        descent.move(poles, sign * (x[:n] + 1j * x[n:]), 1e-15, moved, np.empty((3, n), complex))
+        errors.append(sum(twin.squared_error(row, moved) for row in series))
+    assert np.mean(errors) - error == pytest.approx(x @ hessian @ x, rel=1e-4)
+    assert_allclose(slope, 0, atol=1e-9)
+
+    solution, right = np.empty(2 * n), rng.standard_normal(2 * n)
+    assert newton._cholesky_solve(system, 0.0, right, 2 * n, solution)
+    assert_allclose(hessian @ solution, -right, atol=1e-9)
+    assert not newton._cholesky_solve(system, -1e3, right, 2 * n, solution)
+
+
+@pytest.mark.parametrize("a", [0, 0.5j, -0.875, 0.96875 * np.exp(2j * np.pi * 37 / 256)])
+def test_highest_peak_of_a_kernel_is_its_pole(a):
+    series = np.conj(a + 0j) ** np.arange(2000)[None]
+    assert draw_peak(series, False, random_state(0), 0.0) == pytest.approx(a)
+
+
+def test_a_pole_is_dropped_with_its_conjugate_only_if_poles_are_paired():
+    poles = np.array([0.1, 0.2j, -0.2j, 0.3])
+    assert [list(without(poles, k, True)) for k in (1, 2)] == [[0.1, 0.3]] * 2
+    assert list(without(poles, 3, True)) == [0.1, 0.2j, -0.2j]
+    assert list(without(poles, 2, False)) == [0.1, 0.2j, 0.3]

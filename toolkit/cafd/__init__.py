@@ -10,12 +10,10 @@ from types import ModuleType
 
 from . import certificate, examples, kernels
 from .calls.approximate import approximate, cgd, its, project
-from .calls.batch import approximate_many
-from .calls.bound import lower_bound
+from .calls.batch import approximate_many, sweep
 from .calls.identify import identify
 from .calls.load import load
-from .calls.measures import energy, feval, gradient, remainder_series
-from .calls.sweep import sweep
+from .calls.measures import energy, feval, gradient, lower_bound, remainder_series
 from .calls.unwind import unwind
 from .fit import Fit
 from .form import BlaschkeForm, basis, tuple_distance

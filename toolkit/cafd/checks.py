@@ -104,6 +104,35 @@ def vector(values: Any, name: str) -> np.ndarray:
     return array.ravel()
 
 
+def channels(f: Any, name: str) -> np.ndarray:
+    """Return samples as a vector, or as channels by samples if there are several channels."""
+    if isinstance(f, str | os.PathLike):
+        raise TypeError(f"{name} must hold numbers, not {f!r}; for a file, use cafd.read")
+    size = f.size if isinstance(f, np.ndarray) else len(f) if isinstance(f, list | range) else 0
+    if size <= MAX_VALUES:
+        f = numeric(f, name)
+        size = f.size
+    if size > MAX_VALUES:
+        raise ValueError(
+            f"{name} has {size} values, over the limit of {MAX_VALUES}; split or decimate it"
+        )
+    if size == 0:
+        raise ValueError(f"{name} is empty: it has no samples")
+    if size == 1:
+        raise ValueError(f"too few samples: {name} is a single number")
+    if f.ndim > 2:
+        raise ValueError(f"{name} must have one or two dimensions, not shape {f.shape}")
+    if f.ndim == 1 or 1 in f.shape:
+        return f.ravel()
+    if f.shape[0] > f.shape[1]:
+        raise ValueError(
+            f"{name} has shape {f.shape}, which looks transposed: it must be channels by "
+            f"samples, so pass {name}.T"
+        )
+    integer(f.shape[0], "the number of channels", high=MAX_CHANNELS)
+    return f
+
+
 def poles(values: Any, name: str = "poles") -> np.ndarray:
     """Return a tuple of points strictly inside the disc as a complex vector."""
     array = vector(values, name)

@@ -8,18 +8,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks
-from .bound import Certificate, certify
-from .files import saved
+from . import checks, saved
+from .bound import certify
+from .certificate import Certificate
 from .form import BlaschkeForm
 from .history import History
-from .kinds import domain_of
+from .kinds import check_shapes, domain_of
 from .modes import Modes
 from .runtime import serial_blas
-from .shapes import check_shapes
-from .signals.inputs import Data, from_samples
-from .solver.data import Domain
+from .solver.data import Data, Domain, Signal, System, prepare
 from .systems import modal
+from .systems.realisation import state_space
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -62,6 +61,13 @@ class Fit:
         The channels' names, where known.
     frequencies, weights : ndarray or None
         Those of a frequency response.
+
+    Examples
+    --------
+    >>> import numpy as np, cafd
+    >>> fit = cafd.approximate(np.exp, 4)
+    >>> fit.degree, round(float(fit(0.5).real), 4)
+    (4, 1.6487)
     """
 
     poles: np.ndarray
@@ -103,13 +109,26 @@ class Fit:
 
     @property
     def _domain(self) -> Domain:
-        return domain_of(self.kind, self.samples, self.rate, self.frequencies, self.weights)
+        return domain_of(self)
 
     @property
-    def _signal(self) -> Data:
+    def _signal(self) -> Signal:
+        if not isinstance(domain := self._domain, Signal):
+            raise ValueError(
+                "instantaneous amplitude and frequency are for periodic signals, not for a system"
+            )
+        return domain
+
+    @property
+    def _system(self) -> System:
+        if not isinstance(domain := self._domain, System):
+            raise ValueError("only a fit from cafd.identify is a system; this one is of a signal")
+        return domain
+
+    @property
+    def _data(self) -> Data:
         """The data again, as solvers take them."""
-        given = self.rate, self.names, self.frequencies, self.weights
-        return from_samples(self.kind, self.samples.copy(), *given, missed=None)
+        return prepare(self._domain, self.samples.copy(), self.names)
 
     def _model(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return the poles, coefficients and offsets as kernels take them."""
@@ -120,7 +139,7 @@ class Fit:
 
     def __call__(self, z: ArrayLike) -> Any:
         """Return F(z), or offset + zF(z); for a frequency response, the `response` at z Hz."""
-        return self._evaluate(z) if self.frequencies is None else self.response(z)
+        return self.response(z) if self._domain.in_frequency else self._evaluate(z)
 
     def response(self, frequencies: ArrayLike) -> Any:
         """Return the frequency response of a model from `cafd.identify`.
@@ -138,7 +157,7 @@ class Fit:
         hz = checks.numeric(frequencies, "frequencies")
         if hz.dtype == complex:
             raise ValueError("frequencies must be real numbers in Hz: for s = iw, pass w / (2 pi)")
-        return self._evaluate(self._domain.at(hz))
+        return self._evaluate(self._system.time.at(hz))
 
     def _evaluate(self, z: ArrayLike) -> Any:
         values = self.form(z).reshape(self.samples.shape[:-1] + np.shape(z))[()]
@@ -182,7 +201,7 @@ class Fit:
         ndarray
             Row k is the envelope of row k of `components()`.
         """
-        self._domain.frequency(self.poles[:1])  # a system has neither
+        self._signal.frequency(self.poles[:1])  # This refuses a system.
         return abs(self._terms())
 
     def frequency(self) -> np.ndarray:
@@ -194,7 +213,7 @@ class Fit:
             Poles by samples, the same for all channels: in Hz if `rate` is known, else in
             cycles per record.
         """
-        return self._domain.frequency(self.poles)
+        return self._signal.frequency(self.poles)
 
     def captured_energy(self) -> np.ndarray:
         """Return the share of the energy in the first 1, 2, ... components.
@@ -208,7 +227,7 @@ class Fit:
         if not sizes.any():
             return np.full(self.degree, max(0.0, 1 - self.error**2))
         energy = ((sizes / sizes.max()) ** 2).sum(axis=0).cumsum()
-        if self._domain.given:
+        if isinstance(self._domain, System):
             energy += np.sum((np.abs(self.offset) / sizes.max()) ** 2)
         return energy / energy[-1] * max(0.0, 1 - self.error**2)
 
@@ -221,8 +240,8 @@ class Fit:
         """
         from .plots.figures import bode_figure, fit_figure
 
-        if self.frequencies is not None:
-            return bode_figure(self, self._domain.exponents(self.poles.conj())[0])
+        if self._domain.in_frequency:
+            return bode_figure(self, self._system.time.exponents(self.poles.conj())[0])
         return fit_figure(self, *self._domain.axis())
 
     def plot_time_frequency(self) -> "Figure":
@@ -259,7 +278,7 @@ class Fit:
         if channel is not None:
             channel = checks.integer(channel, "channel", 0, len(c) - 1)
         with serial_blas():
-            return modal.modes(self._signal, poles, c, offset, channel)
+            return modal.modes(self._data, self._system, poles, c, offset, channel)
 
     def certificate(self, *, progress: bool = True) -> Certificate:
         """Try to prove that no fit of this degree has a lower error on these samples.
@@ -274,7 +293,7 @@ class Fit:
         Certificate
             Its `bound`, `gap` and `optimal`, and the evidence. It prints as one sentence.
         """
-        return certify(self._signal, self.degree, self.error, progress)
+        return certify(self._data, self.degree, self.error, progress)
 
     def lower_bound(self, *, progress: bool = True) -> float:
         """Return an `error` that no fit of this degree and kind can beat on these samples.
@@ -300,7 +319,8 @@ class Fit:
             With `degree` states for each input. In discrete time it is input-normal
             (A A' + B B' = I), and the eigenvalues of A are the conjugates of `poles`.
         """
-        return self._domain.system(*self._model())
+        inputs = self.samples.shape[1] if self.samples.ndim == 3 else 1
+        return state_space(self._system, *self._model(), inputs)
 
     def save(self, path: str | os.PathLike) -> None:
         """Write the fit as JSON for `cafd.load`. A failed save leaves an older file whole.

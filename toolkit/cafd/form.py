@@ -28,6 +28,17 @@ def basis(poles: ArrayLike, z: ArrayLike) -> np.ndarray:
     -------
     ndarray
         Row k holds B_k(z).
+
+    References
+    ----------
+    T. Qian and J. Wang, "An enhancement algorithm for cyclic adaptive Fourier decomposition",
+    arXiv:1803.08422 (2018), equation (2).
+
+    Examples
+    --------
+    >>> import numpy as np, cafd
+    >>> cafd.basis([0, 0, 0], 0.5).real  # With all poles at 0, it is 1, z, z**2.
+    array([1.  , 0.5 , 0.25])
     """
     a, points = checks.poles(poles), _points(z)
     return kernels.basis_rows(a, points.ravel()).reshape(a.size, *points.shape)
@@ -43,6 +54,12 @@ class BlaschkeForm:
         The points a_k, inside the unit disc. The form is singular at 1/conj(a_k).
     coefficients : array_like
         One c_k for each pole, or channels by poles.
+
+    Examples
+    --------
+    >>> import numpy as np, cafd
+    >>> cafd.BlaschkeForm([0.6], [1])([0, 1]).real.round(6)  # 0.8 / (1 - 0.6 z)
+    array([0.8, 2. ])
     """
 
     poles: np.ndarray
@@ -89,6 +106,12 @@ def tuple_distance(u: ArrayLike, v: ArrayLike) -> float:
     -------
     float
         The minimum of ||Pu - v|| over permutations P, found as an assignment problem.
+
+    Examples
+    --------
+    >>> import numpy as np, cafd
+    >>> cafd.tuple_distance([0.5, 0.25j], [0.25j, 0.75])
+    0.25
     """
     from scipy.optimize import linear_sum_assignment
 

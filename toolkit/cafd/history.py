@@ -30,6 +30,13 @@ class History:
         mostly on the samples. That of an impulse response leaves its first sample out.
     phases : tuple of str
         "start", "afd", "cafd", "its", "cgd", "hankel", "newton", "exchange" or "samples".
+
+    Examples
+    --------
+    >>> import numpy as np, cafd
+    >>> history = cafd.approximate(np.exp, 2, method="afd").history
+    >>> [(step.phase, step.poles.size) for step in history]
+    [('afd', 1), ('afd', 2)]
     """
 
     poles: np.ndarray
@@ -64,16 +71,16 @@ class History:
 class StepLog:
     """A history while it is being written."""
 
-    def __init__(self) -> None:
-        self.blocks: list[tuple[str, np.ndarray, np.ndarray]] = []
+    def __init__(self, blocks: tuple = ()) -> None:
+        self.blocks: list[tuple[str, np.ndarray, np.ndarray]] = list(blocks)
 
     def add(self, phase: str, poles: np.ndarray, squared_errors: Any) -> None:
         """Record one step, or several as rows."""
         self.blocks.append((phase, np.array(poles, ndmin=2), np.array(squared_errors, ndmin=1)))
 
-    def close(self, kept: int, poles: np.ndarray) -> None:
-        """Keep the first `kept` records, and give their last step its final order and spares."""
-        *before, (phase, rows, errors) = [block for block in self.blocks[:kept] if block[2].size]
+    def close(self, poles: np.ndarray) -> None:
+        """Give the last step the fit's own poles, in their final order and with spares."""
+        *before, (phase, rows, errors) = [block for block in self.blocks if block[2].size]
         self.blocks = [*before, (phase, rows[:-1], errors[:-1])]
         self.add(phase, poles, errors[-1])
 

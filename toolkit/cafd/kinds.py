@@ -1,31 +1,51 @@
-"""The kinds of data, one to a file. `domain.Domain` says what each must state."""
+"""The kinds of data that a fit can be of, and the shapes that its fields must have."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from .signals.circle import Circle
-from .signals.periodic import Periodic
+from . import checks
+from .signals.period import Period
 from .solver.data import Domain
 from .systems.impulse import Impulse
 from .systems.response import Response
 
-KINDS: dict[str, Any] = {
-    "complex": Circle,
-    "real": Periodic,
-    "impulse": Impulse,
-    "response": Response,
-}
+KINDS = ("complex", "real", "impulse", "response")
 
 
-def domain_of(
-    kind: str, samples: np.ndarray, rate: float | None, frequencies: Any = None, weights: Any = None
-) -> Domain:
-    """Return where samples lie, from the fields that a fit keeps."""
-    count = samples.shape[-1]
-    if kind == "response":
-        rows = np.ones((1, count)) if weights is None else np.reshape(weights, (-1, count))
-        return Response(frequencies, rows, rate, samples.shape[1] if samples.ndim == 3 else 1)
-    if kind == "impulse":
-        return Impulse(count, rate, samples.dtype == float)
-    return KINDS[kind](count, rate)
+def domain_of(fit: Any) -> Domain:
+    """Return where the samples of a result lie. This is the inverse of `Domain.fields`."""
+    count, real = fit.samples.shape[-1], fit.samples.dtype == float
+    if fit.kind == "response":
+        return Response(fit.frequencies, fit.weights, fit.rate)
+    if fit.kind == "impulse":
+        return Impulse(count, fit.rate, real)
+    return Period(count, fit.rate, real)
+
+
+def check_shapes(fields: Mapping[str, Any]) -> None:
+    """Refuse the fields of a fit if a pole is outside the disc, or the arrays do not agree.
+
+    Compiled kernels check no index, so such a fault would be a crash.
+    """
+    poles, shape = fields["poles"], fields["samples"].shape
+    degree = poles.size
+    plain = poles.dtype == complex and 0 < degree <= checks.MAX_DEGREE
+    if not (plain and abs(poles).max() < checks.INSIDE):  # The full check names the fault.
+        checks.poles(poles)
+    if not shape or 0 in shape or shape[-1] < 2:
+        raise ValueError(f"too few samples: their shape is {shape}")
+    allowed = {
+        "poles": [(degree,)],
+        "coefficients": [(*shape[:-1], degree)],
+        "offset": [shape[:-1]],
+        "frequencies": [shape[-1:]],
+        "weights": [shape[-1:], shape],
+    }
+    for name, shapes in allowed.items():
+        if fields.get(name) is not None and np.shape(fields[name]) not in shapes:
+            raise ValueError(
+                f"the shapes disagree: {degree} poles and samples of shape {shape} need {name} of "
+                f"shape {shapes[0]}, not {np.shape(fields[name])}"
+            )

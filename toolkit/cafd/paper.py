@@ -18,7 +18,7 @@ import numpy as np
 
 from . import checks
 from .history import StepLog
-from .kernels import derivative_recursion, descent, grids
+from .kernels import backtracking, derivative_recursion, grids
 from .kernels.division import copy, decompose, divide_form, horner, removal_costs, squared_norm
 from .runtime import SLICE, checkpoint, tick
 from .runtime.jit import jit
@@ -111,14 +111,14 @@ def _climb(
         # Line 2 tests the gradient against the energy, because both are tiny far from any peak.
         if steepness <= tolerance * energy**2 or energy < NEGLIGIBLE_ENERGY or count == len(path):
             return count, steepness, energy, error
-        step = min(longest, descent.first_trial(poles, slope, beta, neighbourhood))  # line 3
+        step = min(longest, backtracking.first_trial(poles, slope, beta, neighbourhood))  # line 3
         trial = path[count]
         while True:
-            if step * step * steepness < descent.SHORTEST_MOVE**2:
+            if step * step * steepness < backtracking.SHORTEST_MOVE**2:
                 return count, steepness, energy, error
             for j in range(poles.size):
                 trial[j] = poles[j] + step * slope[j]  # lines 4 and 7
-            gain, lower = descent.rise(taylor, trial, energy, error, (rest, coefficients))
+            gain, lower = backtracking.rise(taylor, trial, energy, error, (rest, coefficients))
             if gain >= step / 2 * steepness:  # line 5
                 break
             step *= beta  # line 6
@@ -263,6 +263,6 @@ def _interruptible(climb: Any, taylor: np.ndarray, n: int, beta: float) -> tuple
     If even one line search might take too long, the same loop runs uncompiled. Its time then goes
     into the kernels that it calls, and Python looks for Ctrl-C between them.
     """
-    most_trials = 1 + np.log(descent.SHORTEST_MOVE) / np.log(beta)
+    most_trials = 1 + np.log(backtracking.SHORTEST_MOVE) / np.log(beta)
     steps = int(SLICE / (most_trials * (taylor.size * (n + 8) + 20 * len(taylor) * n * n)))
     return (climb, min(steps, 4096)) if steps else (climb.__wrapped__, 1)

@@ -21,6 +21,12 @@ class Recording:
     frequencies : ndarray or None
         In Hz, if the values are a frequency response: they then run along the last axis, and
         those of a network are (outputs, inputs, frequencies).
+
+    Examples
+    --------
+    >>> import numpy as np, cafd
+    >>> cafd.Recording(np.zeros((2, 100)), rate=50.0, names=("left", "right"))
+    Recording(shape=(2, 100), rate=50, names=('left', 'right'))
     """
 
     values: np.ndarray

@@ -7,7 +7,7 @@ import numpy as np
 
 from . import checks
 from .fit import html_table
-from .kinds import KINDS
+from .kinds import domain_of
 from .solver.data import Domain
 
 if TYPE_CHECKING:
@@ -38,6 +38,13 @@ class Unwinding:
         What the samples are: those of F, or of offset + Re zF.
     samples, rate, names
         As in `Fit`.
+
+    Examples
+    --------
+    >>> import numpy as np, cafd
+    >>> result = cafd.unwind(lambda z: z**5 + 0.5 * z**9, 2)
+    >>> result.zero_counts.tolist(), result.amplitude()[:, 0].round(6).tolist()
+    ([5, 3], [1.0, 0.5])
     """
 
     poles: np.ndarray
@@ -67,7 +74,7 @@ class Unwinding:
 
     @property
     def _domain(self) -> Domain:
-        return KINDS[self.kind](self.samples.shape[-1], self.rate)
+        return domain_of(self)
 
     def components(self) -> np.ndarray:
         """Return the terms at the samples.

@@ -17,7 +17,7 @@ import scipy.fft
 import scipy.linalg
 
 from ..runtime import tick
-from ..solver.data import Domain, in_units
+from ..solver.data import Domain, Signal, in_units
 
 NO_MULTIPLIER = np.zeros((1, 1, 1))  # This stands for Z = 0, whatever the size of the matrix.
 _COLUMNS_AT_ONCE = 4096  # A long record's matrix is reduced in blocks of some megabytes.
@@ -58,19 +58,20 @@ def as_sequence(samples: np.ndarray, domain: Domain, degree: int) -> Sequence:
             "there is none for a frequency response"
         )
     values = in_units(np.atleast_2d(samples))[1]
-    count, size, mirrored = values.shape[1], np.linalg.norm(values), domain.copies == 2
+    count, size, periodic = values.shape[1], np.linalg.norm(values), isinstance(domain, Signal)
+    mirrored = periodic and values.dtype == float
     if mirrored:
         # Subtracting one sample first keeps a large mean from costing digits.
         values = values - values[:, :1]
         values -= values.mean(axis=1, keepdims=True)
     norm = np.linalg.norm(values) or 1.0
-    terms = (values if domain.given else scipy.fft.fft(values, norm="ortho")) / norm
+    terms = (scipy.fft.fft(values, norm="ortho") if periodic else values) / norm
     k = np.arange(count)
     slope = np.linalg.norm(terms * (np.minimum(k, count - k) if mirrored else k))
     # Rounding enters by the stages of the FFT, by the points z, and by the samples' last bit.
     rounding = _EPSILON * float(3 * np.log2(count) + 4 * slope + 2 * size / norm)
     # If the fit has an offset, that matches term 0 exactly, so the term is left out.
-    return Sequence(terms[:, domain.shift :], domain.copies * degree, mirrored, rounding)
+    return Sequence(terms[:, domain.shift :], (1 + mirrored) * degree, mirrored, rounding)
 
 
 def _singular_values(terms: np.ndarray, evidence: Evidence) -> np.ndarray:

@@ -6,9 +6,9 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..fit import Fit
-from ..signals.inputs import as_signal
+from ..signals import as_signal
+from . import carry_out
 from .plan import at_degree, make_plan
-from .solve import report, solve
 
 
 def approximate(
@@ -56,6 +56,11 @@ def approximate(
     -------
     Fit
 
+    References
+    ----------
+    T. Qian and J. Wang, "An enhancement algorithm for cyclic adaptive Fourier decomposition",
+    arXiv:1803.08422 (2018). docs/method.md describes the default solver.
+
     Examples
     --------
     >>> import numpy as np, cafd
@@ -63,7 +68,7 @@ def approximate(
     Fit(method='best', degree=6, error=8.92e-05, converged=True)
     """
     plan = make_plan(degree, method, tol, max_degree, seed, options)
-    return report(solve(as_signal(f, samples, rate), plan, progress))
+    return carry_out(as_signal(f, samples, rate), plan, progress).report()
 
 
 def project(
@@ -81,9 +86,15 @@ def project(
     Returns
     -------
     Fit
+
+    Examples
+    --------
+    >>> import numpy as np, cafd
+    >>> round(cafd.project(lambda z: z, [0.5]).error ** 2, 4)  # 1 - (1 - a**2) a**2
+    0.8125
     """
     a = checks.poles(poles)
-    return solve(as_signal(f, samples, rate), at_degree("project", a.size, {"start": a}))
+    return carry_out(as_signal(f, samples, rate), at_degree("project", a.size, {"start": a})).fit
 
 
 def its(
@@ -110,8 +121,20 @@ def its(
     Returns
     -------
     Fit
+
+    References
+    ----------
+    T. Qian and J. Wang, "An enhancement algorithm for cyclic adaptive Fourier decomposition",
+    arXiv:1803.08422 (2018), Algorithm 2.
+
+    Examples
+    --------
+    >>> import numpy as np, cafd
+    >>> cafd.its(lambda z: 1 / (1 - 0.5 * z), 1).poles.round(6)
+    array([0.5+0.j])
     """
-    return solve(as_signal(f, samples, rate), at_degree("its", degree, options, seed), progress)
+    data = as_signal(f, samples, rate)
+    return carry_out(data, at_degree("its", degree, options, seed), progress).fit
 
 
 def cgd(
@@ -140,10 +163,20 @@ def cgd(
     Returns
     -------
     Fit
+
+    References
+    ----------
+    T. Qian and J. Wang, "An enhancement algorithm for cyclic adaptive Fourier decomposition",
+    arXiv:1803.08422 (2018), Algorithm 1.
+
+    Examples
+    --------
+    >>> import numpy as np, cafd
+    >>> cafd.cgd(lambda z: z, [0.3]).poles.round(4)  # The best radius is 1 / sqrt(2).
+    array([0.7071+0.j])
     """
     if "start" in options:
         raise TypeError("cgd has no option 'start': it starts from poles")
     a = checks.poles(poles)
-    return solve(
-        as_signal(f, samples, rate), at_degree("cgd", a.size, options | {"start": a}), progress
-    )
+    data = as_signal(f, samples, rate)
+    return carry_out(data, at_degree("cgd", a.size, options | {"start": a}), progress).fit

@@ -1,4 +1,4 @@
-"""Fitting many signals."""
+"""Many fits in one call: of many signals, or at every degree."""
 
 import contextlib
 import warnings
@@ -6,12 +6,17 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor, ProcessPoolExecutor
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from .. import checks
 from ..fit import Fit
 from ..runtime import Progress, cores, serial_blas, workers
-from ..signals.inputs import Data, as_signal, check_sampling
-from .plan import make_plan
-from .solve import caution, solve
+from ..signals import as_signal, check_sampling
+from ..solver import degrees
+from ..solver.data import Data
+from ..systems import as_system, has_frequencies
+from . import Outcome, carry_out, conclude
+from .plan import at_degree, make_plan
 
 
 def _convert(index: int, f: Any, samples: Any, rate: Any, notes: list[str]) -> Data | Exception:
@@ -57,6 +62,12 @@ def approximate_many(
     list
         The fits in order, each equal to what `approximate` gives. A signal that fails has its
         exception in its place, and a warning names its index and the cause.
+
+    Examples
+    --------
+    >>> import numpy as np, cafd
+    >>> [f"{fit.error:.0e}" for fit in cafd.approximate_many([np.exp, np.zeros(8)], 3)]
+    ['9e-05', '0e+00']
     """
     plan = make_plan(degree, method, tol, max_degree, seed, options)
     samples, rate = check_sampling(samples, rate)
@@ -66,14 +77,16 @@ def approximate_many(
         raise TypeError(f"executor must be a concurrent.futures executor, not {executor!r}")
     notes: list[str] = []
     jobs: list[Any] = []
-    results: list[Fit | Exception] = []
+    results: list[Outcome | Exception] = []
     pool = workers(cores()) if executor is None else contextlib.nullcontext(executor.submit)
     # A process that was forked within the limit would keep it for good.
     blas = contextlib.nullcontext() if isinstance(executor, ProcessPoolExecutor) else serial_blas()
     with blas, pool as submit, contextlib.ExitStack() as unfinished:
         for index, f in enumerate(signals):
             signal = _convert(index, f, samples, rate, notes)
-            jobs.append(submit(solve, signal, plan, False) if isinstance(signal, Data) else signal)
+            jobs.append(
+                submit(carry_out, signal, plan, False) if isinstance(signal, Data) else signal
+            )
             if isinstance(signal, Data):
                 unfinished.callback(jobs[-1].cancel)
         with Progress("signals", progress, len(jobs)) as bar:
@@ -87,9 +100,66 @@ def approximate_many(
     for index, result in enumerate(results):
         if isinstance(result, Exception):
             notes.append(f"signal {index} was not fitted: {result}")
-        elif message := caution(result):
-            notes.append(f"signal {index}: {message}")
+        else:
+            notes += [f"signal {index}: {message}" for message in result.warnings]
     if notes:
         more = [f"and {len(notes) - 20} more"] if len(notes) > 20 else []
         checks.warn("\n".join(sorted(notes, key=lambda n: "not fitted" not in n)[:20] + more))
-    return results
+    return [result if isinstance(result, Exception) else result.fit for result in results]
+
+
+def sweep(
+    f: Any,
+    max_degree: int,
+    *,
+    impulse: bool = False,
+    dt: float | None = None,
+    frequencies: ArrayLike | None = None,
+    weights: ArrayLike | str | None = None,
+    samples: int | None = None,
+    rate: float | None = None,
+    effort: int = 1,
+    seed: int = 0,
+    progress: bool = True,
+) -> list[Fit]:
+    """Fit at every degree from 1 to `max_degree`, each helped by its neighbours.
+
+    Parameters
+    ----------
+    f : callable, array_like or Recording
+        What `approximate` takes, or what `identify` does.
+    max_degree : int
+        The last degree.
+    impulse : bool
+        Whether `f` is an impulse response. Giving `dt` says so too.
+    dt, frequencies, weights
+        As in `identify`.
+    samples, rate, effort, seed, progress
+        As in `approximate`.
+
+    Returns
+    -------
+    list of Fit
+        Item k has degree k + 1. Their errors never rise.
+
+    Examples
+    --------
+    >>> import numpy as np, cafd
+    >>> [f"{fit.error:.0e}" for fit in cafd.sweep(np.exp, 3)]
+    ['3e-01', '9e-03', '9e-05']
+    """
+    if impulse or has_frequencies(f) or any(x is not None for x in (dt, frequencies, weights)):
+        if samples is not None or rate is not None:
+            raise TypeError("samples and rate are for signals; a system's data take dt")
+        signal = as_system(f, frequencies, weights, dt)
+    else:
+        signal = as_signal(f, samples, rate)
+    plan = at_degree(
+        "best", signal.check_degree(max_degree, "max_degree"), {"effort": effort}, seed
+    )
+    with serial_blas(), Progress("sweep", progress):
+        answers = list(degrees.upwards(signal, plan.degree, plan.seed, plan.options["effort"]))
+        answers = degrees.downwards(signal, answers, plan.seed)
+        *lower, last = [conclude(signal, answer, plan.seed) for answer in answers]
+    # Low degrees are meant to fit badly, so only what the last one shows is a warning.
+    return [*(outcome.fit for outcome in lower), last.report()]

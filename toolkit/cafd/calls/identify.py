@@ -5,9 +5,11 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ..fit import Fit
-from ..systems.responses_in import as_system
+from ..runtime import Progress, serial_blas
+from ..systems import as_system
+from ..systems.order import choose_order
+from . import carry_out, conclude
 from .plan import make_plan
-from .solve import report, solve, solve_for_order
 
 
 def identify(
@@ -51,6 +53,10 @@ def identify(
         See its `modes()`, `response()` and `to_scipy()`. The model is real, unless an impulse
         response is complex. It need not be passive.
 
+    References
+    ----------
+    G. Schwarz, "Estimating the dimension of a model", Annals of Statistics 6 (1978), for the order.
+
     Examples
     --------
     >>> import numpy as np, cafd
@@ -58,10 +64,21 @@ def identify(
     >>> cafd.identify(0.9**k * np.cos(k)).degree
     2
     """
-    signal, options = as_system(h, frequencies, weights, dt), {"effort": effort}
-    if order is None and tol is None:
-        plan = make_plan(None, "best", 1.0, max_degree, seed, options)
-        return report(solve_for_order(signal, plan, progress))
-    if order is not None:
-        order = signal.check_degree(order, "order")
-    return report(solve(signal, make_plan(order, "best", tol, max_degree, seed, options), progress))
+    data, options = as_system(h, frequencies, weights, dt), {"effort": effort}
+    if order is not None or tol is not None:
+        order = None if order is None else data.check_degree(order, "order")
+        plan = make_plan(order, "best", tol, max_degree, seed, options)
+        return carry_out(data, plan, progress).report()
+    plan = make_plan(None, "best", 1.0, max_degree, seed, options)
+    top = max(min(plan.degree, data.max_degree), data.check_degree(1, "order"))
+    with serial_blas(), Progress("order", progress):
+        answer, warning = choose_order(data, top, plan.seed, plan.options["effort"])
+        outcome = conclude(data, answer, plan.seed)
+    if warning:
+        outcome = outcome.warning(warning)
+    if not answer.exact and outcome.fit.degree >= top - 1:
+        message = (
+            f"the information criterion was still falling at order {top}; pass an order, or tol"
+        )
+        outcome = outcome.warning(message, converged=False)
+    return outcome.report()

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..files import saved
+from .. import saved
 from ..fit import Fit
 from ..recording import Recording
-from ..systems.responses_in import as_system
+from ..systems import as_system
 
 _NUDGE = 16 * np.finfo(float).eps
 
@@ -70,11 +70,20 @@ def load(path: str | os.PathLike) -> Fit:
     ------
     ValueError
         If the file is no saved fit, is too large, or contradicts itself.
+
+    Examples
+    --------
+    >>> import numpy as np, cafd
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     cafd.approximate(np.exp, 3).save(path := pathlib.Path(folder, "fit.json"))
+    ...     cafd.load(path).degree
+    3
     """
     fields = saved.load(path)
     try:
         fit = Fit(**fields)
-        if fit.frequencies is not None:
+        if fit._domain.in_frequency:
             _check_response(fit)
         _check_error(fit)  # this checks a real model's conjugates too
     except (ValueError, OverflowError) as error:

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks, kernels
+from ..bound import certify
 from ..kernels.division import decompose
 from ..paper import algorithm3_feval, gradient_by_recursion, polar_grid
-from ..signals.inputs import as_signal
+from ..signals import as_signal
 
 
 def energy(f: Any, poles: ArrayLike, *, samples: int | None = None) -> float:
@@ -24,9 +25,15 @@ def energy(f: Any, poles: ArrayLike, *, samples: int | None = None) -> float:
     Returns
     -------
     float
+
+    Examples
+    --------
+    >>> import numpy as np, cafd
+    >>> round(cafd.energy(lambda z: z, [0.5]), 6)  # (1 - a**2) a**2
+    0.1875
     """
-    a, signal = checks.poles(poles), as_signal(f, samples)
-    return float((np.linalg.norm(decompose(signal.taylor, a)[1]) * signal.scale) ** 2)
+    a, data = checks.poles(poles), as_signal(f, samples)
+    return float((np.linalg.norm(decompose(data.taylor, a)[1]) * data.scale) ** 2)
 
 
 def gradient(
@@ -46,11 +53,22 @@ def gradient(
     -------
     ndarray
         One complex number for each pole.
+
+    References
+    ----------
+    T. Qian and J. Wang, "An enhancement algorithm for cyclic adaptive Fourier decomposition",
+    arXiv:1803.08422 (2018), equation (12).
+
+    Examples
+    --------
+    >>> import numpy as np, cafd
+    >>> cafd.gradient(lambda z: z, [0.5]).real.round(6)  # a - 2 a**3
+    array([0.25])
     """
-    a, signal = checks.poles(poles), as_signal(f, samples)
+    a, data = checks.poles(poles), as_signal(f, samples)
     kernel = gradient_by_recursion if recursion else kernels.gradient
-    slope = np.sum([kernel(series, a) for series in signal.taylor], axis=0)
-    return slope * signal.scale * signal.scale
+    slope = np.sum([kernel(series, a) for series in data.taylor], axis=0)
+    return slope * data.scale * data.scale
 
 
 def remainder_series(f: Any, poles: ArrayLike, *, samples: int | None = None) -> np.ndarray:
@@ -67,10 +85,16 @@ def remainder_series(f: Any, poles: ArrayLike, *, samples: int | None = None) ->
     -------
     ndarray
         Lowest power first, as far as they are above rounding. Their norm is the H2 error.
+
+    Examples
+    --------
+    >>> import numpy as np, cafd
+    >>> cafd.remainder_series(lambda z: 1 + 2 * z, []).real.round(6)
+    array([1., 2.])
     """
     a = checks.poles(poles) if np.size(poles) else np.zeros(0, complex)
-    signal = as_signal(f, samples)
-    rest = decompose(signal.taylor, a)[0] * signal.scale
+    data = as_signal(f, samples)
+    rest = decompose(data.taylor, a)[0] * data.scale
     return rest[0] if len(rest) == 1 else rest
 
 
@@ -89,9 +113,52 @@ def feval(f: Any, radii: int = 100, *, angles: int = 256, samples: int | None = 
     -------
     ndarray
         Shape (radii - 1, angles), after a channel axis if f has one.
+
+    References
+    ----------
+    T. Qian and J. Wang, "An enhancement algorithm for cyclic adaptive Fourier decomposition",
+    arXiv:1803.08422 (2018), Algorithm 3.
+
+    Examples
+    --------
+    >>> import numpy as np, cafd
+    >>> abs(cafd.feval(lambda z: z, 2, angles=4)).round(3)  # sqrt(1 - r**2) r, at r = 1/2
+    array([[0.433, 0.433, 0.433, 0.433]])
     """
-    signal = as_signal(f, samples)
-    circles, angles = polar_grid(radii, angles, len(signal.taylor))
-    values = algorithm3_feval(signal.taylor, circles, angles)
-    values *= signal.scale
+    data = as_signal(f, samples)
+    circles, angles = polar_grid(radii, angles, len(data.taylor))
+    values = algorithm3_feval(data.taylor, circles, angles)
+    values *= data.scale
     return values[0] if len(values) == 1 else values
+
+
+def lower_bound(f: Any, degree: int, *, samples: int | None = None, progress: bool = True) -> float:
+    """Return a relative error that no fit of this degree by `approximate` can beat.
+
+    An array is read as `approximate` reads it: as one period. So this is no bound for `identify`,
+    whose error on the same array can be far lower. For that, use `identify(h, n).lower_bound()`.
+
+    Parameters
+    ----------
+    f, degree, samples, progress
+        As in `approximate`.
+
+    Returns
+    -------
+    float
+        A proven bound on `fit.error`, for any poles and coefficients. `Fit.certificate` gives
+        the same bound with its evidence.
+
+    References
+    ----------
+    docs/bound.md has the theorem, its proof and its sources.
+
+    Examples
+    --------
+    >>> import numpy as np, cafd
+    >>> f"{cafd.lower_bound(np.exp, 3):.2e}"
+    '8.92e-05'
+    """
+    data = as_signal(f, samples)
+    degree = data.check_degree(degree)
+    return certify(data, degree, progress=progress).bound

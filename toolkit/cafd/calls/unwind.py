@@ -7,8 +7,8 @@ import numpy as np
 
 from .. import checks
 from ..runtime import Progress, serial_blas
-from ..signals.inner_outer import ROUNDING, unwinding
-from ..signals.inputs import as_signal
+from ..signals import as_signal
+from ..signals.inner_outer import FACTOR_ERROR, unwinding
 from ..unwinding import Unwinding
 
 MAX_KEPT = 2**24  # terms x channels x samples: the result holds them all
@@ -46,6 +46,11 @@ def unwind(
         If zeros crowd the circle so that inexact inner factors, and not the number of terms, limit
         the error. The error that is reported is measured on the samples in any case.
 
+    References
+    ----------
+    R. R. Coifman and S. Steinerberger, "Nonlinear phase unwinding of functions", Journal of Fourier
+    Analysis and Applications 23 (2017).
+
     Examples
     --------
     >>> import numpy as np, cafd
@@ -54,24 +59,25 @@ def unwind(
     array([40., 97.])
     """
     checks.integer(terms, "terms")  # before a callable is sampled
-    signal = as_signal(f, samples, rate)
-    terms, domain = signal.check_degree(terms, "terms"), signal.domain
-    channels, count = signal.samples.shape
+    data = as_signal(f, samples, rate)
+    terms = data.check_degree(terms, "terms")
+    domain: Any = data.domain
+    channels, count = data.samples.shape
     if terms * channels * count > MAX_KEPT:
         raise ValueError(
             f"{terms} terms of {channels * count} values are over the limit of {MAX_KEPT} for "
             f"their product; use at most {MAX_KEPT // (channels * count)} terms, or split f"
         )
-    norms = np.linalg.norm(signal.taylor, axis=1)
+    norms = np.linalg.norm(data.taylor, axis=1)
     with serial_blas(), Progress("unwind", progress):
         runs = [
             unwinding(series / (norm or 1), count, terms)
-            for series, norm in zip(signal.taylor, norms, strict=True)
+            for series, norm in zip(data.taylor, norms, strict=True)
         ]
-    coefficients = signal.scale * norms[:, None] * np.array([run.coefficients for run in runs])
+    coefficients = data.scale * norms[:, None] * np.array([run.coefficients for run in runs])
     values = np.empty((terms, channels, count), complex)
     frequency = np.empty(values.shape)
-    cycle = signal.rate / count if signal.rate else 1.0
+    cycle = domain.rate / count if domain.rate else 1.0
     for j, (run, c) in enumerate(zip(runs, coefficients, strict=True)):
         values[:, j] = c[:, None] * domain.atoms(run.poles) * np.exp(1j * run.phase.cumsum(axis=0))
         frequency[:, j] = domain.frequency(run.poles) + cycle * run.speed.cumsum(axis=0)
@@ -80,18 +86,17 @@ def unwind(
         poles=np.array([run.poles for run in runs])[pick],
         coefficients=coefficients[pick],
         zero_counts=np.array([run.zeros for run in runs])[pick],
-        offset=signal.offset.item() if channels == 1 else signal.offset,
+        offset=data.offset.item() if channels == 1 else data.offset,
         error=np.nan,
-        kind=signal.kind,
-        samples=signal.samples[pick],
-        rate=signal.rate,
-        names=signal.names,
+        samples=data.samples[pick],
+        names=data.names,
         _values=values[:, pick],
         _frequency=frequency[:, pick],
+        **domain.fields(),
     )
-    error = domain.error(signal.samples, np.atleast_2d(result.reconstruct()))
+    error = domain.error(data.samples, np.atleast_2d(result.reconstruct()))
     leak = np.linalg.norm(norms * [run.leak for run in runs])
-    if leak > max(error / 2, 100 * ROUNDING):
+    if leak > max(error / 2, 100 * FACTOR_ERROR):
         checks.warn(
             f"f or a remainder has zeros too near the unit circle to factor exactly, as noise has: "
             f"that causes about {leak:.1e} of the error {error:.1e}, and more terms will not help"

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..checks import INSIDE, MAX_NODES
 from ..runtime.jit import c2c, jit, public
-from .descent import SHORTEST_MOVE, first_trial, rise
+from .backtracking import SHORTEST_MOVE, first_trial, rise
 from .division import decompose, divide, divide_form, horner, squared_norm
 from .grids import first_maximum, fold
 from .products import abs2, reciprocal

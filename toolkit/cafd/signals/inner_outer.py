@@ -15,7 +15,7 @@ from ..kernels.grids import direct_gains
 from ..paper import polar_search
 from ..runtime import tick
 
-ROUNDING = 1e-11  # of the norm of f
+FACTOR_ERROR = 1e-11  # of the norm of f: what rounding leaves of a factorisation by logarithms
 FINEST = 2**16  # points of the last grid for a short record
 
 
@@ -31,7 +31,7 @@ class Inner:
 
 
 @dataclass(frozen=True)
-class Series:
+class Terms:
     """The terms c_k I_1 ... I_k B_k of one channel. Row k of each array is for term k."""
 
     poles: np.ndarray
@@ -53,7 +53,7 @@ def _inner_on_grid(series: np.ndarray, count: int, size: int, depth: float) -> I
     damping = np.exp(-m[: max(series.size, size // 2)] * depth)
     values = ifft(series * damping[: series.size], size, norm="forward")
     # Where f is all rounding, as in the silence round a burst, its phase would turn at random.
-    values += ROUNDING / 10 * np.linalg.norm(series)
+    values += FACTOR_ERROR / 10 * np.linalg.norm(series)
     angle = np.angle(values)
     laps = np.rint((np.roll(angle, 1) - angle) / (2 * np.pi)).cumsum()
     zeros = int(laps[-1])
@@ -76,13 +76,13 @@ def _inner_on_grid(series: np.ndarray, count: int, size: int, depth: float) -> I
 def inner_factor(series: np.ndarray, count: int) -> Inner:
     """Refine the grid until the factors are exact: the logarithm is rough near a zero."""
     norm = np.linalg.norm(series)
-    if norm <= ROUNDING:  # the zeros of rounding errors mean nothing
+    if norm <= FACTOR_ERROR:  # the zeros of rounding errors mean nothing
         return Inner(0, np.zeros(count), np.zeros(count), series, 0.0)
 
     def exact(inner: Inner) -> bool:
         tick()
         # The leak is blind where f is small, but a Blaschke product never turns backwards.
-        return inner.leak <= ROUNDING * norm and inner.speed.min() > -1e-6
+        return inner.leak <= FACTOR_ERROR * norm and inner.speed.min() > -1e-6
 
     size, finest = count, min(max(FINEST, 32 * count), 2**23)
     while size < 4 * series.size:
@@ -114,7 +114,7 @@ def _best_pole(series: np.ndarray, count: int) -> complex:
     return pole
 
 
-def _run(series: np.ndarray, count: int, terms: int, greedy: bool) -> Series:
+def _run(series: np.ndarray, count: int, terms: int, greedy: bool) -> Terms:
     poles, coefficients = np.zeros((2, terms), complex)
     zeros, (phase, speed) = np.zeros(terms, int), np.zeros((2, terms, count))
     leak = 0.0
@@ -127,17 +127,17 @@ def _run(series: np.ndarray, count: int, terms: int, greedy: bool) -> Series:
         rest, c, _ = decompose(inner.outer[None], poles[k : k + 1])
         series, coefficients[k] = rest[0], c[0, 0]
     error = float(np.hypot(np.linalg.norm(series), leak))
-    return Series(poles, coefficients, zeros, phase, speed, leak, error)
+    return Terms(poles, coefficients, zeros, phase, speed, leak, error)
 
 
-def unwinding(series: np.ndarray, count: int, terms: int) -> Series:
+def unwinding(series: np.ndarray, count: int, terms: int) -> Terms:
     """Unwind a series of norm 1 (or 0) by both usual rules for the poles, and keep the better.
 
     Poles at 0 are exact on tones, where greedy ones are drawn to the beats of close neighbours.
     Greedy poles take a pulse in one term, where those at 0 need many.
     """
     plain = _run(series, count, terms, greedy=False)
-    if plain.error <= 100 * ROUNDING:
+    if plain.error <= 100 * FACTOR_ERROR:
         return plain
     greedy = _run(series, count, terms, greedy=True)
-    return greedy if greedy.error < plain.error - ROUNDING else plain
+    return greedy if greedy.error < plain.error - FACTOR_ERROR else plain

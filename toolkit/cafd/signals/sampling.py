@@ -25,6 +25,12 @@ def circle(count: int) -> np.ndarray:
     -------
     ndarray
         The points at which complex samples are taken.
+
+    Examples
+    --------
+    >>> import numpy as np, cafd
+    >>> cafd.circle(4).real.round(6) + 0.0
+    array([ 1.,  0., -1.,  0.])
     """
     count = checks.integer(count, "count", high=checks.MAX_VALUES)
     return _circle(count).copy() if count <= 4096 else _circle.__wrapped__(count)
@@ -102,24 +108,29 @@ def _unresolved(f: Callable[..., Any], values: np.ndarray) -> float:
     return tail if miss <= 1e-15 * count + 100 * tail else max(tail, min(miss / norm, 1.0))
 
 
-def sample(f: Callable[..., Any], count: int | None) -> tuple[np.ndarray, float]:
-    """Return samples of f, channels by points, and the share they miss (0 if none or unasked).
+def sample(f: Callable[..., Any], count: int | None) -> tuple[np.ndarray, str]:
+    """Return samples of f, channels by points, and a warning if they miss some of it.
 
     Without a `count`, the samples double until the Taylor series has decayed.
     """
     _check_size(_channels(f), count or FIRST)
     if count is not None:
-        return _values(f, circle(count)), 0.0
+        return _values(f, circle(count)), ""
     count, tails = FIRST, [np.inf, np.inf]
     while True:
         values = _values(f, circle(count))
         tail = _unresolved(f, values)
         # A tail that more samples do not shrink is the rounding noise of f itself.
         if tail <= 1e-14 or 0.7 * tails[-1] <= tail <= 1e-9:
-            return values, 0.0
+            return values, ""
         # Past the fallback, only geometric decay (ever larger drops) can still finish.
         speeding = tails[-1] / tail > max(tails[-2] / tails[-1], 1.01) ** 1.3
         hopeless = count >= FALLBACK and not speeding and tail > 1e-9
         if hopeless or count >= CAP or 2 * values.size > checks.MAX_VALUES:
-            return values, tail if tail > 1e-11 else 0.0
+            warning = (
+                f"the Taylor series of f has not decayed after {count} samples (about "
+                f"{tail:.0e} of it is left): f may be singular on or near the unit circle. The fit "
+                "is to these samples; pass samples= to choose their number"
+            )
+            return values, warning if tail > 1e-11 else ""
         count, tails = 2 * count, [*tails, tail]

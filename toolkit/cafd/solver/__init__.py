@@ -1,15 +1,6 @@
-"""Ways to choose poles for a Taylor series. Not part of the public interface."""
+"""The default solver. It is internal; docs/method.md explains it.
 
-from typing import Any, NamedTuple
-
-import numpy as np
-
-
-class Outcome(NamedTuple):
-    """Where an algorithm stopped, and why."""
-
-    poles: np.ndarray
-    converged: bool
-    reason: str
-    solution: Any = None  # from `settle`, if the algorithm has it already
-    warning: str = ""
+Begin with `search.search`, which shows the whole method. It works on two objectives, the H2 error
+of a Taylor series (`series`, with the kernels in `newton`) and the error on the
+samples themselves (`samples`, with the kernels in `gauss_newton` and `least_squares`).
+"""

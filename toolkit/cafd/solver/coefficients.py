@@ -1,87 +1,67 @@
 """The coefficients and the error for given poles, whichever method chose them."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from ..kernels.division import decompose
 from ..kernels.products import shift_matrix
-from ..signals.inputs import Data
+from .data import Data, Solution
+from .descent import ROUNDING
 from .least_squares import spikes
 from .samples import Samples
 
-EXACT = 1e-6  # a form that gets under this error may have features finer than the samples
-SAME = 1e-4  # of the squared error: a tail under this share leaves the H2 optimum as it is
+EXACT_FIT = 1e-6  # A form that gets under this error may have features finer than the samples.
+NEGLIGIBLE = 1e-4  # An overhang under this leaves the H2 optimum as it is.
 
 
-class Solution(NamedTuple):
-    """A form in the signal's own units, with its relative error on the samples."""
+def overhang(data: Data, poles: np.ndarray) -> float:
+    """Return the energy of the H2 fit past the last term that the samples show, over its error.
 
-    poles: np.ndarray
-    coefficients: np.ndarray
-    offset: np.ndarray
-    error: float
-    spikes: bool = False  # whether it peaks between the samples
-
-
-def overhang(signal: Data, poles: np.ndarray, c: np.ndarray, error: float) -> float:
-    """Return the energy of a form past the last term that the samples show, over `error`.
-
-    It measures how far the H2 error is from the error on the samples.
+    It measures how far the H2 error of the series is from the error on the samples.
     """
-    reach, error = signal.domain.reach, max(error, 1e-28)
-    if signal.whole or not reach:
-        return 0.0 if reach else np.inf
-    # Cauchy's estimate on a circle between the rim and the singularities saves the matrix power.
+    if data.complete or not data.domain.reach:
+        return 0.0 if data.complete else np.inf
+    # Cauchy's estimate, on a circle between the rim and the singularities, mostly shows at once
+    # that the tail is under rounding. That saves a tenth of the time of a small fit.
     radii = abs(poles).tolist()
     inner = max(radii) ** 0.9 + 1e-3 * (1 - max(radii))
     growth = sum(math.log((1 - inner * r) / max(inner - r, 1e-300)) for r in radii)
-    if 2 * (growth + reach * math.log(inner)) < math.log(1e-2 * SAME * error):
+    if growth + data.domain.reach * math.log(inner) < math.log(ROUNDING * NEGLIGIBLE):
         return 0.0
-    power = np.linalg.matrix_power(shift_matrix(poles)[0], reach)
-    if np.vdot(power, power).real < 0.1:
-        return float(np.linalg.norm(c @ power.T) ** 2 / error)
-    _, leaks, rows = np.linalg.svd(power)
-    # On the rim the series sees next to nothing of a pole that the samples see in full.
-    energy = (abs(c @ rows.T) ** 2).sum(axis=0)
-    return float((energy * leaks**2 / np.maximum(1 - leaks**2, 1e-15)).sum() / error)
+    _, c, error = decompose(data.taylor, poles)
+    power = np.linalg.matrix_power(shift_matrix(poles)[0], data.domain.reach)
+    # Near the rim the series sees next to nothing of a pole that the samples see in full. So the
+    # tail is divided by the share of each basis function that lies within the samples.
+    tail, within = power @ c.T, (1 + ROUNDING) * np.eye(poles.size) - power @ power.conj().T
+    return abs(np.vdot(tail, np.linalg.solve(within, tail))) / max(error, (ROUNDING / 10) ** 2)
 
 
-def freedom(signal: Data, degree: int) -> int:
-    """Count the real equations left over by a form. An exact fit is evidence only if some are."""
-    domain, parts = signal.domain, 1 + (signal.samples.dtype == complex)
-    channels, offset = len(signal.samples), domain.shift * (1 if domain.paired else parts)
-    equations = channels * (parts * domain.count - offset)
-    return equations - (2 - domain.paired) * degree * (channels + 1)
+def _solution(data: Data, poles: np.ndarray, c: np.ndarray, offset: np.ndarray) -> Solution:
+    c = c * data.scale
+    values = data.domain.synthesise(poles, c, offset)
+    return Solution(poles, c, offset, data.domain.error(data.samples, values))
 
 
-def _measure(signal: Data, poles: np.ndarray, c: np.ndarray, offset: np.ndarray) -> Solution:
-    c = c * signal.scale
-    values = signal.domain.synthesise(poles, c, offset)
-    return Solution(poles, c, offset, signal.domain.error(signal.samples, values))
+def best_coefficients(data: Data, poles: np.ndarray, known: float | None = None) -> Solution:
+    """Return the best form with these poles. `known` is its overhang, if that is known already.
 
-
-def settle(signal: Data, poles: np.ndarray, share: float | None = None) -> Solution:
-    """Return the best coefficients for `poles`: <f, B_k>, unless the form overhangs the samples.
-
-    `share` is that overhang, if it is known already.
+    The coefficients are <f, B_k> if the overhang is negligible, and otherwise those of least
+    squares on the samples, unless these would make a spike between the samples.
     """
-    _, projection, error = decompose(signal.taylor, poles)
-    if (overhang(signal, poles, projection, error) if share is None else share) > SAME:
-        strict = Samples(signal, pulled=False)
-        found, error = strict.solve(poles)[:2]
-        narrow = spikes(strict.problem, poles, found)
+    if (overhang(data, poles) if known is None else known) > NEGLIGIBLE:
+        samples = Samples(data, contracted=False)
+        found, error = samples.solve(poles)[:2]
         if (
-            strict.problem.shifted
-            and not strict.problem.constant
-            and freedom(signal, poles.size) > 0
+            samples.problem.shifted
+            and not samples.problem.constant
+            and data.freedom(poles.size) > 0
         ):
             # An exact fit of a real signal may need an offset that is not the samples' mean.
-            free, error = Samples(signal, loose=True).solve(poles)[:2]
-            if error < EXACT**2:
-                found, narrow = free, spikes(strict.problem, poles, free)
-        if error < EXACT**2 or not narrow:
-            offset = signal.offset + signal.scale * found[:, -1].real
-            return _measure(signal, poles, found[:, :-1].copy(), offset)._replace(spikes=narrow)
-    return _measure(signal, poles, projection, signal.offset)
+            unlimited, error = Samples(data, limited=False).solve(poles)[:2]
+            found = unlimited if error < EXACT_FIT**2 else found
+        narrow = spikes(samples.problem, poles, found)
+        if error < EXACT_FIT**2 or not narrow:
+            offset = data.offset + data.scale * found[:, -1].real
+            return _solution(data, poles, found[:, :-1].copy(), offset)._replace(spikes=narrow)
+    return _solution(data, poles, decompose(data.taylor, poles)[1], data.offset)

@@ -1,50 +1,50 @@
-"""What every kind of data states about itself, and the arithmetic that the kinds share."""
+"""The data as solvers take them, and what each kind of data must say about itself."""
 
 import math
-from typing import Any, Protocol
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
-from .least_squares import Problem
+from .. import checks
+from ..kernels.division import significant
+from .least_squares import SampleProblem
 
-RIM = 1e-13  # the least 1 - |a| of any pole
-CEILING = 2.5  # times the samples' peak: the most that a fit may reach between them
+
+class Solution(NamedTuple):
+    """A form in the data's own units, with its relative error on the samples."""
+
+    poles: np.ndarray
+    coefficients: np.ndarray
+    offset: np.ndarray
+    error: float
+    spikes: bool = False  # whether it peaks between the samples
 
 
 class Domain(Protocol):
     """Where the samples lie. Arrays are channels by samples, and F is a Blaschke form."""
 
-    dtypes: Any  # those that the samples may have
-    given: int  # samples that the offset takes up
+    count: int  # the samples that tell something, so not repeats or those of no weight
+    reach: int  # the Taylor coefficients of F that they tell apart; 0 if they give no series
     shift: int  # the fit is offset + z^shift F(z)
     paired: bool  # whether the model is real, with its poles in conjugate pairs
-    each: int  # samples that one pole needs
-    beyond: str  # the warning for data that have a singularity on the wrong side, if they can
-    copies: int  # exponentials that one pole adds to `sequence`
+    in_frequency: bool  # whether the samples run along frequency
 
-    @property
-    def count(self) -> int:
-        """The number of samples that count."""
+    def fields(self) -> dict[str, Any]:
+        """Return the fields of a `Fit` from which `kinds.domain_of` builds this domain again."""
 
-    @property
-    def reach(self) -> int:
-        """The number of Taylor coefficients of F that the samples tell apart, if any."""
-
-    def problem(self, centred: np.ndarray, loose: bool) -> Problem:
-        """State the objective for samples less their offset; if `loose`, for forms of any kind."""
-
-    def sequence(self, centred: np.ndarray) -> np.ndarray:
-        """Return the samples in the coordinates where a form is a sum of exponentials."""
+    def samples_needed(self, degree: int) -> int:
+        """Return the least `count` that determines a fit of this degree."""
 
     def series(self, values: np.ndarray) -> tuple[np.ndarray, float, np.ndarray]:
         """Return the offset, a unit, and the Taylor coefficients of F in that unit."""
 
-    def doubt(self, values: np.ndarray, power: np.ndarray) -> str:
-        """Return a warning if samples, or their squared series, do not look like this kind's."""
+    def problem(self, centred: np.ndarray, limited: bool) -> SampleProblem:
+        """State the error on samples less their offset; if `limited`, for poles they resolve."""
 
-    def advice(self, samples: np.ndarray, values: np.ndarray) -> str:
-        """Return what would serve better than this fit, if that is plain."""
+    def algebraic_poles(self, data: "Data", degree: int, seed: int) -> np.ndarray:
+        """Return at most `degree` poles by linear algebra, which are exact for exact data."""
 
     def atoms(self, poles: np.ndarray) -> np.ndarray:
         """Return what each basis function adds to the samples, before any real part is taken."""
@@ -58,32 +58,101 @@ class Domain(Protocol):
     def error(self, samples: np.ndarray, values: np.ndarray) -> float:
         """Return the relative error of `values`."""
 
+    def diagnose(self, data: "Data", fit: Solution, at_limit: bool, seed: int) -> tuple[str, bool]:
+        """Say how the data cause a poor fit, if they plainly do, and whether to warn of it."""
+
     def axis(self) -> tuple[np.ndarray, str]:
         """Return where each sample lies on the horizontal axis, and the axis label."""
 
+
+@runtime_checkable
+class Signal(Protocol):
+    """What the domain of a periodic signal adds to `Domain`."""
+
     def frequency(self, poles: np.ndarray) -> np.ndarray:
-        """Return each component's instantaneous frequency, or refuse."""
-
-    def at(self, hz: np.ndarray) -> np.ndarray:
-        """Return the z at which a system responds to these frequencies, or refuse."""
-
-    def exponents(self, ratios: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Return a system's poles s, ds/d(ratio) and amplitudes per residue, or refuse."""
-
-    def system(self, poles: np.ndarray, c: np.ndarray, offset: np.ndarray) -> Any:
-        """Return the fit as a state-space system, or refuse."""
+        """Return the instantaneous frequency of each component."""
 
 
-def _peak(values: np.ndarray) -> float:
-    """Return the largest real or imaginary part, which is cheaper than the largest modulus."""
-    return float(abs(np.ascontiguousarray(values).view(float)).max())
+@runtime_checkable
+class System(Protocol):
+    """What the domain of a linear system adds to `Domain`."""
+
+    time: Any  # `Discrete` or `Continuous`, from `systems.realisation`
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """Checked samples and their Taylor series F. Every input is converted to this, once.
+
+    Complex samples are those of scale * F(z). A real signal is the real part of
+    offset + scale * z F(z), and an impulse response is the Taylor series of the same.
+    """
+
+    domain: Domain
+    samples: np.ndarray  # channels by samples, as given
+    offset: np.ndarray  # one for each channel
+    scale: float
+    taylor: np.ndarray  # channels by coefficients, of norm 1 (or 0), without the rounding tail
+    names: tuple[str, ...]
+    shape: tuple[int, ...]  # of the channels, as given
+    complete: bool  # whether F is known to go on with zeros, as for a callable
+    warned: bool = False  # whether the samples have drawn a warning already
+
+    @property
+    def centred(self) -> np.ndarray:
+        """The samples less what the offset adds, in units of `scale`."""
+        return (self.samples - self.domain.baseline(self.offset).sum(axis=0)) / self.scale
+
+    @property
+    def max_degree(self) -> int:
+        """The highest degree that the samples and the limits allow."""
+        fixed, with_one = self.domain.samples_needed(0), self.domain.samples_needed(1)
+        determined = (self.domain.count - fixed) // (with_one - fixed)
+        return min(determined, checks.MAX_DEGREE, checks.MAX_WORK // self.samples.size)
+
+    def check_degree(self, degree: Any, name: str = "degree") -> int:
+        """Return `degree` as an int, if these samples can carry it."""
+        degree = checks.integer(degree, name, high=checks.MAX_DEGREE)
+        count, needed = self.domain.count, self.domain.samples_needed(degree)
+        if count < needed:
+            raise ValueError(f"too few samples for {name} {degree}: it needs {needed}, got {count}")
+        if degree > self.max_degree:
+            article = "an" if name[0] in "aeiou" else "a"
+            raise ValueError(
+                f"{name} {degree} on {self.samples.size} values is over the limit of "
+                f"{checks.MAX_WORK} for their product; use {article} {name} of at most "
+                f"{self.max_degree}, or split the record"
+            )
+        return degree
+
+    def freedom(self, degree: int) -> int:
+        """Return the degrees of freedom of a fit: the real equations less the real unknowns."""
+        domain, parts = self.domain, 1 + (self.samples.dtype == complex)
+        channels, offset = len(self.samples), domain.shift * (1 if domain.paired else parts)
+        equations = channels * (parts * domain.count - offset)
+        return equations - (2 - domain.paired) * degree * (channels + 1)
+
+
+def prepare(
+    domain: Domain, samples: np.ndarray, names: tuple[str, ...], complete: bool = False
+) -> Data:
+    """Convert finite samples, shaped as a fit keeps them."""
+    values = samples.reshape(-1, samples.shape[-1])
+    offset, unit, series = domain.series(values)
+    series = np.ascontiguousarray(series)
+    count, energy = significant(series, np.zeros(series.shape[1]))
+    norm = energy**0.5 or 1.0
+    names = tuple(map(str, names)) if len(names) == len(values) else ()
+    taylor = series[:, :count] / norm
+    return Data(domain, values, offset, unit * norm, taylor, names, samples.shape[:-1], complete)
 
 
 def in_units(values: np.ndarray) -> tuple[float, np.ndarray]:
     """Return a power of two near the peak, and the values divided by it."""
-    peak = _peak(values) or 1.0
-    if peak < 1e-300:
-        raise ValueError("the samples are too small (under 1e-300) to work with; rescale them")
+    peak = float(abs(np.ascontiguousarray(values).view(float)).max()) or 1.0
+    if not 1e-300 <= peak <= 1e300:
+        size = "small (under 1e-300)" if peak < 1 else "large (over 1e300)"
+        raise ValueError(f"the samples are too {size} to work with; rescale them")
     peak = 2.0 ** math.frexp(peak)[1]
     return peak, values * (1 / peak)
 
@@ -94,47 +163,11 @@ def relative(residual: np.ndarray, whole: np.ndarray) -> float:
     return top / (bottom or 1.0)
 
 
-def periodic_problem(z: np.ndarray, centred: np.ndarray, loose: bool) -> Problem:
-    """State the error on one period, among forms that its samples resolve."""
-    count, real = z.size, centred.dtype == float
-    depth = RIM if loose else -np.expm1(-1 / count)  # |a|^N <= 1/e
-    ceilings = np.empty(0) if loose else CEILING * abs(centred).max(axis=1) + 1e-13
-    targets = np.ascontiguousarray(centred).view(float)
-    return Problem(
-        z, np.ones((1, count)), targets, real, real and loose, False, *everywhere(depth), ceilings
-    )
-
-
-def pole_on_a_sample(values: np.ndarray) -> str:
-    """Return a warning if the samples climb towards one that is a millionfold higher."""
-    channel, j = divmod(
-        int(abs(values.view(float)).argmax()) // (values.itemsize // 8), values.shape[1]
-    )
-    far, near, peak, *after = abs(values[channel].take(range(j - 2, j + 3), mode="wrap")).tolist()
-    if not (peak > 1e6 * near > 1.5e6 * far > 0 and peak > 1e6 * after[0] > 1.5e6 * after[1]):
-        return ""
-    return (
-        f"sample {j} is {peak / near:.0e} times its neighbours: f seems to have a pole on the "
-        "unit circle there, so it is not in H2, and this one sample decides the fit"
-    )
-
-
 def everywhere(depth: float) -> tuple[np.ndarray, np.ndarray]:
-    """Return the angles and depths of a `Problem` whose limit is the same all round."""
+    """Return the angles and depths of a `SampleProblem` whose limit is the same all round."""
     return np.array([-np.pi, np.pi]), np.full(2, depth)
 
 
 def time_axis(count: int, rate: float | None) -> tuple[np.ndarray, str]:
     """Return the times of evenly spaced samples, and their label."""
     return (np.arange(count), "sample") if rate is None else (np.arange(count) / rate, "time (s)")
-
-
-def phase_speed(poles: np.ndarray, z: np.ndarray, shift: int, rate: float | None) -> np.ndarray:
-    """Return how fast each z^shift B_k turns at the points of the circle, by its closed form."""
-    poisson = (1 - abs(poles[:, None]) ** 2) / abs(z - poles[:, None]) ** 2
-    cycles = poisson.cumsum(axis=0) - (poisson + 1) / 2 + shift
-    return cycles if rate is None else cycles * (rate / z.size)
-
-
-NO_SYSTEM = "only a fit from cafd.identify is a system; this one is of a signal"
-NO_PERIOD = "instantaneous amplitude and frequency are for periodic signals, not for a system model"

@@ -1,8 +1,9 @@
-"""Damped Gauss-Newton steps on the error on the samples, with the poles kept off the rim.
+"""Gauss-Newton steps on the error on the samples: the kernels that `descent` needs for them.
 
-As in `model`, a step multiplies the denominator by 1 + zh, and the residual then gains B y, with
+As in `newton`, a step multiplies the denominator by 1 + zh, and the residual then gains B y, with
 B the Blaschke product. The functions B B_k are the basis of the tuple taken twice, so one
-factorisation with that basis gives the error and, for all channels, its Jacobian.
+factorisation with that basis gives the error and, for all channels, its Jacobian. This is
+variable projection (Golub and Pereyra, 1973) with the Jacobian of Kaufman (1975).
 """
 
 import numpy as np
@@ -10,22 +11,24 @@ import numpy as np
 from ..kernels.division import copy, divide_form
 from ..kernels.products import abs2, basis_rows, reciprocal
 from ..runtime.jit import jit
-from .denominator import move, pair_up
+from .descent import ROUNDING_UNIT, damped_descent
 from .least_squares import (
-    Problem,
-    allocate,
+    SampleProblem,
     back_substitute,
-    coefficients,
-    factor,
+    empty_factors,
+    factorise,
     fold,
+    real_unknowns,
+    solve_factors,
     spikes,
-    variables,
 )
-from .newton import EXACT, RUNNING, STALLED, STATIONARY
+
+_ON_LIMIT = 1e-3  # a pole is on its limit if its distance from the rim is within this share of it
+_STIFF = 1e5  # the weight of an equation that holds a pole on its limit, over that of the others
 
 
 @jit
-def _limit(problem: Problem, a: complex) -> tuple[float, float]:
+def _limit(problem: SampleProblem, a: complex) -> tuple[float, float]:
     """Return the largest radius at the angle of `a`, and its slope in that angle."""
     angles, depths, angle = problem.angles, problem.depths, np.arctan2(a.imag, a.real)
     low, high = 0, angles.size - 1
@@ -38,46 +41,55 @@ def _limit(problem: Problem, a: complex) -> tuple[float, float]:
 
 
 @jit
-def confine(problem: Problem, poles: np.ndarray) -> int:
+def confine(problem: SampleProblem, poles: np.ndarray) -> int:
     """Move poles inwards to their limit. Return how many are then on it."""
     count = 0
     for j in range(poles.size):
         a = poles[j]
-        limit = _limit(problem, complex(a.real, abs(a.imag)))[0]  # the same bits for a pair
-        count += abs(a) > limit - 1e-3 * (1.0 - limit)
+        limit = _limit(problem, complex(a.real, abs(a.imag)))[0]  # The same bits for a pair.
+        count += abs(a) > limit - _ON_LIMIT * (1.0 - limit)
         if abs(a) > limit:
             poles[j] = a * (limit / abs(a))
     return count
 
 
 @jit
-def measure(problem: Problem, poles: np.ndarray, triangles: np.ndarray, stop: np.ndarray) -> float:
-    """Factor with the tuple taken twice. Return the squared error, or infinity for a spike."""
+def doubled_factors(problem: SampleProblem, n: int) -> np.ndarray:
+    """Return room for the factors with a tuple of n poles taken twice."""
+    return empty_factors(problem, 2 * n)
+
+
+@jit
+def sample_error(
+    problem: SampleProblem, poles: np.ndarray, triangles: np.ndarray, stop: np.ndarray
+) -> float:
+    """Confine the poles and factorise. Return the squared error, or infinity for a spike."""
+    confine(problem, poles)
     twice = np.empty(2 * poles.size, np.complex128)
     copy(poles, twice)
     copy(poles, twice[poles.size :])
-    error = factor(problem, twice, poles.size, triangles, stop)
+    error = factorise(problem, twice, poles.size, triangles, stop)
     if problem.ceilings.size:
-        found = coefficients(problem, variables(poles, problem.paired), triangles)
+        found = solve_factors(problem, real_unknowns(poles, problem.paired), triangles)
         if spikes(problem, poles, found):
             return np.inf
     return error
 
 
 @jit
-def linearise(
-    problem: Problem, poles: np.ndarray, mix: np.ndarray, triangles: np.ndarray
+def jacobian(
+    problem: SampleProblem, poles: np.ndarray, mix: np.ndarray, triangles: np.ndarray
 ) -> np.ndarray:
     """Return the triangular [J | r] whose least squares solution is the undamped step."""
     (m, n), (groups, size, _) = mix.shape, triangles.shape
-    found, system = coefficients(problem, mix, triangles), np.zeros((m, m + 1))
+    found, system = solve_factors(problem, mix, triangles), np.zeros((m, m + 1))
     rows, block = np.zeros((n, n), np.complex128), np.empty((m + 1, m))
     y, each = np.empty(m), m // n
     for channel in range(found.shape[0]):
         triangle, column = triangles[channel % groups], size + channel // groups
         divide_form(found[channel, :n], poles, rows)
         for i in range(m):
-            low, high = max(0, i // each - 1), min(n, i // each + 2)  # `mix` is banded
+            low, high = max(0, i // each - 1), min(n, i // each + 2)  # `mix` is banded.
             for j in range(each * high):
                 y[j] = 0.0
                 for k in range(max(0, j // each - 1), min(n, j // each + 2)):
@@ -109,14 +121,14 @@ def motions(poles: np.ndarray, mix: np.ndarray) -> np.ndarray:
 
 
 @jit
-def _normals(problem: Problem, poles: np.ndarray, mix: np.ndarray) -> np.ndarray:
+def _normals(problem: SampleProblem, poles: np.ndarray, mix: np.ndarray) -> np.ndarray:
     """Return a unit row for each pole on its limit: the steps that would take it across."""
     normals, count = np.zeros((poles.size, mix.shape[0])), 0
     moves = mix
     for j in range(poles.size):
         a = poles[j]
         limit, slope = _limit(problem, a)
-        if abs(a) > limit - 1e-3 * (1.0 - limit) and not (problem.paired and a.imag < 0.0):
+        if abs(a) > limit - _ON_LIMIT * (1.0 - limit) and not (problem.paired and a.imag < 0.0):
             moves = moves if count else motions(poles, mix)
             norm = 1e-300
             for i in range(mix.shape[0]):
@@ -130,7 +142,7 @@ def _normals(problem: Problem, poles: np.ndarray, mix: np.ndarray) -> np.ndarray
 
 
 @jit
-def _step(
+def _constrained_step(
     system: np.ndarray, metric: np.ndarray, damping: float, normals: np.ndarray
 ) -> np.ndarray:
     """Return the damped step that takes no pole across its limit."""
@@ -138,7 +150,7 @@ def _step(
     damped, block, stiff = system.copy(), np.zeros((m + 1, m)), 0.0
     for j in range(m):
         block[j, j] = np.sqrt(damping * metric[j])
-        stiff = max(stiff, 1e5 * (abs(system[j, j]) + block[j, j]))
+        stiff = max(stiff, _STIFF * (abs(system[j, j]) + block[j, j]))
     fold(damped, block)
     held = np.zeros(normals.shape[0])
     while True:
@@ -158,78 +170,37 @@ def _step(
 
 
 @jit
-def polish(
-    problem: Problem,
-    poles: np.ndarray,
-    tolerance: float,
-    goal: float,
-    damping: float,
-    path: np.ndarray,
-    errors: np.ndarray,
-    stop: np.ndarray,
-) -> tuple[int, int, float, float]:
-    """Do as `newton.polish` does, for the error on the samples."""
-    n = poles.size
-    m = n if problem.paired else 2 * n
-    triangles, metric = allocate(problem, 2 * n), np.empty(m)
-    x, trial, scratch = np.empty_like(poles), np.empty_like(poles), np.empty((3, n), np.complex128)
-    confine(problem, poles)
-    error, depth = measure(problem, poles, triangles, stop), 0.5 / problem.weights.shape[1]
-    while error == np.inf and depth < 1.0:  # back away from the rim until the spike is gone
-        depth = min(1.0, 2.0 * depth)
-        for j in range(n):
-            poles[j] *= min(1.0, (1.0 - depth) / (abs(poles[j]) + 1e-300))
-        error = measure(problem, poles, triangles, stop)
-    if damping == 0.0:
-        damping = 0.03 * error / n
-    for count in range(errors.size):
-        if not EXACT < error < np.inf:
-            return count, STATIONARY, error, damping
-        mix, least = variables(poles, problem.paired), 1.0
-        system, normals = linearise(problem, poles, mix, triangles), _normals(problem, poles, mix)
-        for j in range(m):
-            metric[j] = 1.0 / (1.0 - abs2(poles[j * n // m]))
-            least = min(least, 1.0 / metric[j])
-        noise, smooth = 1e-15 * np.sqrt(error) + 1e-13 * error, True
-        while True:
-            if stop[0] or not damping < 1e14 * error:
-                return count, STALLED, error, damping
-            step, gain, length, longest = _step(system, metric, damping, normals), 0.0, 0.0, 0.0
-            x[:] = 0.0
-            for j in range(m):
-                change = 0.0
-                for k in range(j, m):
-                    change += system[j, k] * step[k]
-                gain += change * (2.0 * system[j, m] - change)
-                length += metric[j] * step[j] ** 2
-                longest = max(longest, metric[j] * step[j] ** 2)
-                for k in range(n):
-                    x[k] += step[j] * mix[j, k]
-            if length < np.inf and longest < 1.0:
-                move(poles, x, max(1e-15, 1e-3 * least * np.sqrt(error)), trial, scratch)
-                if problem.paired:
-                    pair_up(trial)
-                confine(problem, trial)
-                lower = measure(problem, trial, triangles, stop)
-                if lower < error:
-                    break
-                if gain <= noise + tolerance * error:
-                    return count, STATIONARY, error, damping
-            damping *= 4.0
-            smooth = False
-        agreement = (error - lower) / gain
-        free = damping * length <= 0.3 * gain  # the damping hardly held this step back
-        enough = max(tolerance * error, 0.05 * (lower - goal)) if free else 0.1 * tolerance * error
-        done = max(gain, error - lower) <= noise + enough
-        damping *= max(lower, EXACT) / error
-        error = lower
-        copy(trial, poles)
-        copy(trial, path[count])
-        errors[count] = error
-        if done:
-            return count + 1, STATIONARY, error, damping
-        if agreement > 0.7:
-            damping = max(damping * (0.2 if smooth else 0.5), 1e-20 * error)
-        elif agreement < 0.25:
-            damping *= 2.0
-    return errors.size, RUNNING, error, damping
+def _linear_model(
+    problem: SampleProblem, poles: np.ndarray, error: float, triangles: np.ndarray
+) -> tuple:
+    """Return the linearised problem, and the least gain that the error can show."""
+    mix = real_unknowns(poles, problem.paired)
+    metric = np.empty(mix.shape[0])
+    for j in range(metric.size):
+        metric[j] = 1.0 / (1.0 - abs2(poles[j * poles.size // metric.size]))
+    system, normals = jacobian(problem, poles, mix, triangles), _normals(problem, poles, mix)
+    return (system, metric, normals, mix), ROUNDING_UNIT * np.sqrt(error)
+
+
+@jit
+def _gauss_newton_step(model: tuple, damping: float, x: np.ndarray) -> tuple[float, float, float]:
+    """Write the damped step, and return its predicted gain and its squared lengths."""
+    system, metric, normals, mix = model
+    step, m = _constrained_step(system, metric, damping, normals), metric.size
+    gain = length = longest = 0.0
+    x[:] = 0.0
+    for j in range(m):
+        change = 0.0
+        for k in range(j, m):
+            change += system[j, k] * step[k]
+        gain += change * (2.0 * system[j, m] - change)
+        length += metric[j] * step[j] ** 2
+        longest = max(longest, metric[j] * step[j] ** 2)
+        for k in range(x.size):
+            x[k] += step[j] * mix[j, k]
+    return gain, length, longest
+
+
+descend_on_samples = damped_descent(
+    doubled_factors, sample_error, _linear_model, _gauss_newton_step
+)

@@ -9,12 +9,15 @@ import numpy as np
 
 from ..kernels.products import abs2, advance, evaluate, reciprocal, weight
 from ..runtime.jit import jit, jit_sum
-from .denominator import real_basis
+from .descent import real_basis
 
-_BLOCK = 128  # samples at a time: they stay in cache, and memory does not grow with the record
+_ROWS_AT_ONCE = 128  # Samples in a block: they stay in cache, and memory does not grow.
+_NORMAL = 1e-100  # Added to a decaying series, to keep it above the slow subnormal numbers.
+_RIDGE = 1e-9  # Times the error: it keeps the rounding of terms that cancel far under that error.
+_PROBES = 25  # Points about each pole at which a fit is checked for a spike.
 
 
-class Problem(NamedTuple):
+class SampleProblem(NamedTuple):
     """Fit `targets` by `weights` times a form's values at `z`, or its Taylor coefficients."""
 
     z: np.ndarray  # empty for Taylor coefficients
@@ -30,7 +33,7 @@ class Problem(NamedTuple):
 
 @jit_sum
 def fold(triangle: np.ndarray, block: np.ndarray) -> float:
-    """Add equations, the columns of `block`, to an upper triangular factor by reflections.
+    """Add equations, the columns of `block`, to an upper triangular factor (Householder).
 
     Columns past the triangle are right-hand sides. Returns the squared norm left over in them.
     """
@@ -40,12 +43,12 @@ def fold(triangle: np.ndarray, block: np.ndarray) -> float:
         v, top, tail = block[j], triangle[j, j], 0.0
         for i in range(count):
             tail += v[i] * v[i]
-        if tail < 1e-250:
+        if tail < 1e-250:  # Nothing is left to reflect, and 1 / tail could overflow.
             continue
         norm = np.copysign(np.sqrt(top * top + tail), top)
         head = top + norm
         triangle[j, j], scale = -norm, 1.0 / (norm * head)
-        for k in range(j + 1, width - 1, 2):  # two at a time, to share the loads of v
+        for k in range(j + 1, width - 1, 2):  # Two at a time, to share the loads of v.
             p, q, s, t = block[k], block[k + 1], 0.0, 0.0
             for i in range(count):
                 s += v[i] * p[i]
@@ -85,7 +88,7 @@ def back_substitute(triangle: np.ndarray, size: int, column: int) -> np.ndarray:
 
 
 @jit
-def variables(poles: np.ndarray, paired: bool) -> np.ndarray:
+def real_unknowns(poles: np.ndarray, paired: bool) -> np.ndarray:
     """Return the complex coefficients that each real unknown stands for, as rows."""
     n = poles.size
     rows = np.zeros((n if paired else 2 * n, n), np.complex128)
@@ -100,9 +103,11 @@ def variables(poles: np.ndarray, paired: bool) -> np.ndarray:
 
 
 @jit
-def _basis_block(problem: Problem, poles: np.ndarray, start: int, state: np.ndarray) -> np.ndarray:
+def _basis_block(
+    problem: SampleProblem, poles: np.ndarray, start: int, state: np.ndarray
+) -> np.ndarray:
     """Return the basis on one block. `state` carries the filters from block to block."""
-    count = min(_BLOCK, problem.weights.shape[1] - start)
+    count = min(_ROWS_AT_ONCE, problem.weights.shape[1] - start)
     rows, product = np.empty((poles.size, count), np.complex128), np.empty(count, np.complex128)
     if problem.z.size:
         z = problem.z[start : start + count]
@@ -116,7 +121,7 @@ def _basis_block(problem: Problem, poles: np.ndarray, start: int, state: np.ndar
         for k in range(poles.size):
             a, s, before = poles[k], weight(poles[k]), state[k]
             for i in range(count):
-                term = (product[i] + 1e-100 + 1e-100j) + a.conjugate() * before  # no subnormals
+                term = (product[i] + complex(_NORMAL, _NORMAL)) + a.conjugate() * before
                 rows[k, i] = complex(s * term.real, s * term.imag)
                 product[i], before = before - a * term, term
             state[k] = before
@@ -127,7 +132,7 @@ def _basis_block(problem: Problem, poles: np.ndarray, start: int, state: np.ndar
 
 @jit
 def _equations(
-    problem: Problem, rows: np.ndarray, start: int, group: int, block: np.ndarray
+    problem: SampleProblem, rows: np.ndarray, start: int, group: int, block: np.ndarray
 ) -> None:
     """Write the weighted columns [constant, basis, targets] of one block, as rows."""
     count, fixed, each = rows.shape[1], int(problem.constant), 2 - problem.paired
@@ -137,7 +142,7 @@ def _equations(
         block[0, parts * i] = weights[i]
     for k in range(rows.shape[0]):
         row, first = rows[k], block[fixed + each * k]
-        second = block[fixed + each * k + each - 1]  # with one unknown a pole, it is overwritten
+        second = block[fixed + each * k + each - 1]  # It is `first` if poles are paired.
         if parts == 1:
             for i in range(count):
                 second[i] = -weights[i] * row[i].imag
@@ -155,21 +160,21 @@ def _equations(
 
 
 @jit
-def allocate(problem: Problem, count: int) -> np.ndarray:
+def empty_factors(problem: SampleProblem, count: int) -> np.ndarray:
     """Return room for the factors with `count` basis functions: one for each row of weights."""
     groups, size = problem.weights.shape[0], problem.constant + count * (2 - problem.paired)
     return np.empty((groups, size, size + problem.targets.shape[0] // groups))
 
 
 @jit
-def factor(
-    problem: Problem, poles: np.ndarray, n: int, triangles: np.ndarray, stop: np.ndarray
+def factorise(
+    problem: SampleProblem, poles: np.ndarray, n: int, triangles: np.ndarray, stop: np.ndarray
 ) -> float:
     """Factor [constant, basis of `poles`, targets]; return the squared error with the first n."""
     (groups, size, width), count = triangles.shape, problem.weights.shape[1]
     state, left = np.zeros(poles.size, np.complex128), 0.0
     triangles[:] = 0.0
-    for start in range(0, count, _BLOCK):
+    for start in range(0, count, _ROWS_AT_ONCE):
         rows = _basis_block(problem, poles, start, state)
         block = np.empty((width, problem.targets.shape[1] // count * rows.shape[1]))
         for group in range(groups):
@@ -177,8 +182,8 @@ def factor(
                 return np.inf
             _equations(problem, rows, start, group, block)
             left += fold(triangles[group], block)
-    # A slight ridge keeps the cancellation among the terms, and its rounding, far under the error.
-    used, ridge = problem.constant + n * (2 - problem.paired), 1e-9 * np.sqrt(left) + 3e-16
+    # Add a slight ridge, of at least one rounding.
+    used, ridge = problem.constant + n * (2 - problem.paired), _RIDGE * np.sqrt(left) + 3e-16
     for group in range(groups):
         triangle, block = triangles[group], np.zeros((width, used))
         for k in range(used):
@@ -193,8 +198,8 @@ def factor(
 
 
 @jit
-def coefficients(problem: Problem, mix: np.ndarray, triangles: np.ndarray) -> np.ndarray:
-    """Return each channel's complex coefficients, then its constant. `mix` is from `variables`."""
+def solve_factors(problem: SampleProblem, mix: np.ndarray, triangles: np.ndarray) -> np.ndarray:
+    """Return each channel's coefficients, then its constant. `mix` is from `real_unknowns`."""
     fixed, (m, n), (groups, size, _) = int(problem.constant), mix.shape, triangles.shape
     found = np.zeros((problem.targets.shape[0], n + 1), np.complex128)
     for channel in range(found.shape[0]):
@@ -208,17 +213,18 @@ def coefficients(problem: Problem, mix: np.ndarray, triangles: np.ndarray) -> np
 
 
 @jit
-def spikes(problem: Problem, poles: np.ndarray, found: np.ndarray) -> bool:
+def spikes(problem: SampleProblem, poles: np.ndarray, found: np.ndarray) -> bool:
     """Say whether a periodic fit passes its ceiling between the samples, near any pole."""
     if problem.ceilings.size == 0:
         return False
     count, real = problem.z.size, problem.targets.shape[1] == problem.z.size
-    z = np.empty(25, np.complex128)
+    z, turn = np.empty(_PROBES, np.complex128), 2 * np.pi / _PROBES
     for a in poles:
+        # A pole whose peak spans many samples cannot hide it between two of them.
         if (1.0 - abs(a)) * count < 10.0 + 4.0 * poles.size:
             toward = a * (1.0 / abs(a)) if a != 0.0 else 1.0 + 0j
-            for i in range(z.size):  # even steps in the phase of this pole's Blaschke factor
-                w = toward * complex(np.cos(0.25 * i), np.sin(0.25 * i))
+            for i in range(z.size):  # Even steps in the phase of this Blaschke factor.
+                w = toward * complex(np.cos(turn * i), np.sin(turn * i))
                 z[i] = (w + a) * reciprocal(1.0 + a.conjugate() * w)
             values = evaluate(poles, found, z)
             for channel in range(found.shape[0]):
@@ -232,17 +238,22 @@ def spikes(problem: Problem, poles: np.ndarray, found: np.ndarray) -> bool:
 
 
 @jit_sum
-def point_gains(z: np.ndarray, pull: np.ndarray, mass: np.ndarray, nodes: np.ndarray) -> np.ndarray:
-    """Return sum over channels of |sum pull e_a(z)|^2, over sum mass |e_a(z)|^2, at each node."""
+def point_gains(
+    z: np.ndarray, residual: np.ndarray, mass: np.ndarray, nodes: np.ndarray
+) -> np.ndarray:
+    """Return the squared error that a Szegő kernel e_a would remove, for each node a.
+
+    That is |sum residual e_a(z)|^2 / sum mass |e_a(z)|^2, summed over the channels.
+    """
     gains, kernel = np.zeros(nodes.size), np.empty_like(z)
     for j in range(nodes.size):
         norm = 1e-300
         for i in range(z.size):
             kernel[i] = reciprocal(1.0 - nodes[j].conjugate() * z[i])
             norm += mass[i] * abs2(kernel[i])
-        for channel in range(pull.shape[0]):
+        for channel in range(residual.shape[0]):
             total = 0j
             for i in range(z.size):
-                total += pull[channel, i] * kernel[i]
+                total += residual[channel, i] * kernel[i]
             gains[j] += abs2(total) / norm
     return gains

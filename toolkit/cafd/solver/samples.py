@@ -7,95 +7,84 @@ import scipy.fft
 from scipy.linalg.blas import dtrsm
 
 from ..kernels.products import basis_rows, evaluate, expand
-from ..runtime import checkpoint, stop_flag
-from ..signals.inputs import Data
-from ..signals.sampling import circle
-from . import gauss_newton as marquardt
-from . import least_squares as factor
-from .data import RIM
-from .moves import same_basin, uniform
-from .polish import ROUNDING, interruptible
+from ..runtime import stop_flag
+from . import gauss_newton, least_squares
+from .data import Data
+from .descent import ROUNDING
+from .exchange import pole_moves, uniform
+from .objective import NO_POLES, descend, interruptible, resize
 
-_PLACES = 4  # peaks of the residual at which a new pole is tried
+_PLACES = 4  # angles drawn from the residual at which a new pole is tried, beside its peak
+_DEPTHS = 5  # distances from the rim that are tried at each angle, evenly in their logarithm
+_CORNERS = 6  # further angles, anywhere, that give a real pole its corner frequency
+_GREEDY_STEPS, _GREEDY_TOLERANCE = 4, 0.02  # Between additions, the poles need only settle roughly.
 
 
 class Samples:
-    """The `Objective` that a kind of data states. `loose` lifts its limits on the poles.
+    """The `Objective` that a kind of data states. Unless `limited`, a pole need only be stable.
 
-    On a window of steps, the kernels see the poles times `pull`, and weights that undo this. The
-    model is the same, but its basis stays well conditioned for poles on the rim.
+    On a window of steps the kernels see the poles times `contraction`, and weights that undo this.
+    The model is the same, but its basis stays well conditioned for poles on the rim.
     """
 
     phase = "samples"
 
-    def __init__(self, signal: Data, loose: bool = False, pulled: bool = True) -> None:
-        problem = signal.domain.problem(signal.centred, loose)
+    def __init__(self, data: Data, limited: bool = True, contracted: bool = True) -> None:
+        problem = data.domain.problem(data.centred, limited)
         norm = float(np.linalg.norm(problem.targets)) or 1.0
-        count, self.pull = problem.weights.shape[1], 1.0
-        if pulled and not problem.z.size:
-            self.pull = count / (count + 1)
-            weights = problem.weights * self.pull ** -np.arange(count)
-            problem = problem._replace(weights=weights, depths=1 - self.pull * (1 - problem.depths))
+        count, self.contraction, self.paired = problem.weights.shape[1], 1.0, problem.paired
+        if contracted and not problem.z.size:
+            self.contraction = count / (count + 1)
+            weights = problem.weights * self.contraction ** -np.arange(count)
+            depths = 1 - self.contraction * (1 - problem.depths)
+            problem = problem._replace(weights=weights, depths=depths)
         self.problem = problem._replace(
             targets=problem.targets / norm, weights=problem.weights / norm
         )
-        self.free = problem.depths.max() < 2 * RIM + 1 - self.pull  # only stability limits it
 
     def cost(self, degree: int) -> float:
-        """Estimate the nanoseconds of one step."""
+        """Estimate the nanoseconds of one step, by a formula fitted to timings."""
         channels, equations = self.problem.targets.shape
         groups, count = self.problem.weights.shape
-        m = degree * (2 - self.problem.paired)
-        folds = equations * m * (0.4 * (m * groups + channels) + 8) + channels * m**2 * (
-            0.5 * m + 40
-        )
-        return folds + 12 * count * degree + 5e3
+        m = degree * (2 - self.paired)
+        factors = equations * m * (0.4 * (m * groups + channels) + 8)
+        return factors + channels * m**2 * (0.5 * m + 40) + 12 * count * degree + 5e3
 
-    def steps(self, poles: np.ndarray, goal: float, *state: Any) -> tuple[int, int, float, float]:
-        """Take Gauss-Newton steps. They converge linearly, so costly ones stop at larger gains."""
-        tolerance = min(max(1e-7, 1e-12 * self.cost(poles.size)), 1e-4)
-        return self._steps(poles, tolerance, goal, *state)
+    def tolerance(self, degree: int) -> float:
+        """Gauss-Newton converges only linearly, so costly steps stop at larger gains."""
+        return min(max(1e-7, 1e-12 * self.cost(degree)), 1e-4)
 
-    def _steps(self, poles: np.ndarray, *options: Any) -> tuple[int, int, float, float]:
-        poles *= self.pull
-        found = marquardt.polish(self.problem, poles, *options, stop_flag())
-        poles /= self.pull
-        options[-2][: found[0]] /= self.pull
-        return found
-
-    def ease(
-        self, poles: np.ndarray, steps: int, goal: float = np.inf, tolerance: float = 1e-3
-    ) -> float:
-        """Descend roughly, in place, and return the squared error."""
-        path, errors = np.empty((steps, poles.size), complex), np.empty(steps)
-        cost = (1 + steps) * self.cost(poles.size)
-        error = interruptible(cost, self._steps, poles, tolerance, goal, 0.0, path, errors)[2]
-        checkpoint()
-        return error
+    def descend(
+        self, poles: np.ndarray, tolerance: float, goal: float, home: np.ndarray, *log: Any
+    ) -> tuple[int, int, float]:
+        """Run the compiled descent on the contracted poles. `log` is its last three arguments."""
+        poles *= self.contraction
+        arguments = poles, tolerance, goal, home * self.contraction, *log
+        count, status, error = gauss_newton.descend_on_samples(self.problem, *arguments)
+        poles /= self.contraction
+        log[0][:count] /= self.contraction
+        return count, status, error
 
     def solve(self, poles: np.ndarray) -> tuple[np.ndarray, float, np.ndarray, np.ndarray]:
         """Return the coefficients then constants, the squared error, the factors, the unknowns."""
-        problem, inner = self.problem, poles * self.pull
-        mix = factor.variables(inner, problem.paired)
-        triangle = factor.allocate(problem, poles.size)
-        error = interruptible(
-            self.cost(poles.size) / 4,
-            lambda: factor.factor(problem, inner, inner.size, triangle, stop_flag()),
-        )
-        checkpoint()
-        return factor.coefficients(problem, mix, triangle), error, triangle, mix
+        problem, inner = self.problem, poles * self.contraction
+        mix = least_squares.real_unknowns(inner, self.paired)
+        triangles = least_squares.empty_factors(problem, poles.size)
+        arguments = problem, inner, inner.size, triangles
+        error = interruptible(self.cost(poles.size), least_squares.factorise, *arguments)
+        return least_squares.solve_factors(problem, mix, triangles), error, triangles, mix
 
     def on_limit(self, poles: np.ndarray) -> bool:
         """Say whether a pole is as near the rim as it may be, or nearer."""
-        return marquardt.confine(self.problem, poles * self.pull) > 0
+        return gauss_newton.confine(self.problem, poles * self.contraction) > 0
 
     def removal_costs(self, poles: np.ndarray) -> np.ndarray:
         """Return the squared error added by dropping each pole, with its conjugate if paired."""
         _, _, triangles, mix = self.solve(poles)
-        size, m, inner = triangles.shape[1], len(mix), poles * self.pull
+        size, m, inner = triangles.shape[1], len(mix), poles * self.contraction
         # A form lacks pole j if it has no part along B/(z - a_j): the reversed basis at a_j.
         along = mix @ basis_rows(inner[::-1].copy(), inner)[::-1].conj()
-        if self.problem.paired:  # a real pole gives one condition, at some phase
+        if self.paired:  # A real pole gives one condition, at some phase.
             along = along / np.exp(0.5j * np.angle((along**2).sum(axis=0)))
             along.imag[:, poles.imag == 0] = 0
         costs = np.zeros(poles.size)
@@ -111,23 +100,17 @@ class Samples:
 
     def linearise(self, poles: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
         """Return the triangular [Jacobian | residual], its unknowns, and the squared error."""
-        problem, inner = self.problem, poles * self.pull
-        triangles = factor.allocate(problem, 2 * poles.size)
-        error = marquardt.measure(problem, inner, triangles, stop_flag())
-        mix = factor.variables(inner, problem.paired)
-        return marquardt.linearise(problem, inner, mix, triangles), mix, error
-
-    def without(self, poles: np.ndarray, index: int) -> np.ndarray:
-        """Drop a pole, with its conjugate if paired."""
-        if self.problem.paired and poles[index].imag:
-            return np.delete(poles, [index, index + int(np.sign(poles[index].imag))])
-        return np.delete(poles, index)
+        problem, inner = self.problem, poles * self.contraction
+        triangles = gauss_newton.doubled_factors(problem, poles.size)
+        error = gauss_newton.sample_error(problem, inner, triangles, stop_flag())
+        mix = least_squares.real_unknowns(inner, self.paired)
+        return gauss_newton.jacobian(problem, inner, mix, triangles), mix, error
 
     def _residual(self, poles: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
         """Return points of the circle, their weights, the residual there, and its squared norm."""
         z, weights, targets = self.problem[:3]
         found, error = self.solve(poles)[:2]
-        inner, c, count = poles * self.pull, found[:, :-1].copy(), weights.shape[1]
+        inner, c, count = poles * self.contraction, found[:, :-1].copy(), weights.shape[1]
         lead = z if self.problem.shifted else np.ones(1, complex)
         values = (
             lead * evaluate(inner, c, z) + found[:, -1:] if z.size else c @ expand(inner, count)
@@ -137,82 +120,58 @@ class Samples:
         if z.size:
             return z, weights * lead, rest, error
         count = scipy.fft.next_fast_len(2 * count)
-        kept = count // 2 + 1 if self.problem.paired else count
-        rest = scipy.fft.ifft(rest * weights, count)[:, :kept]
-        return circle(count)[:kept], np.ones((1, kept), complex), rest, error
+        z = np.exp(2j * np.pi / count * np.arange(count // 2 + 1 if self.paired else count))
+        rest = scipy.fft.ifft(rest * weights, count)[:, : z.size]
+        return z, np.ones((1, z.size), complex), rest, error
 
-    def _draw(self, poles: np.ndarray, room: int, rng: np.ndarray, heat: float) -> list[complex]:
+    def _draw(
+        self, poles: np.ndarray, room: int, rng: np.ndarray, temperature: float
+    ) -> list[complex]:
         """Draw a pole, or a pair, at a peak of the residual; none if the fit is exact."""
         z, weights, rest, error = self._residual(poles)
         if error < ROUNDING**2:
             return []
         problem, lots = self.problem, np.random.default_rng(int(uniform(rng) * 2**52))
-        power = (rest.real**2 + rest.imag**2).sum(axis=0)
-        drawn = lots.choice(z.size, _PLACES, p=(power + 1e-300) / (power + 1e-300).sum())
-        places = z[np.append(power.argmax(), drawn)]
-        least = np.interp(np.angle(places), problem.angles, problem.depths)
-        least = np.maximum(2 * least, 1e-9)
-        depths = least ** (1 - (np.arange(5)[:, None] + lots.random(places.size) * (heat > 0)) / 5)
-        nodes = ((1 - np.minimum(depths, 1)) * places).ravel()
-        if problem.paired:  # real poles with their corner at each place, and at a few others
-            corners = np.append(places, z[lots.integers(z.size, size=6)])
+        power = (rest.real**2 + rest.imag**2).sum(axis=0) + 1e-300
+        places = z[np.append(power.argmax(), lots.choice(z.size, _PLACES, p=power / power.sum()))]
+        least = np.maximum(2 * np.interp(np.angle(places), problem.angles, problem.depths), 1e-9)
+        levels = np.arange(_DEPTHS)[:, None] + lots.random(places.size) * (temperature > 0)
+        nodes = ((1 - np.minimum(least ** (1 - levels / _DEPTHS), 1)) * places).ravel()
+        if self.paired:
+            corners = np.append(places, z[lots.integers(z.size, size=_CORNERS)])
             axis = np.append(corners.real / (1 + abs(corners.imag)), 0) + 0j
             nodes = np.append(nodes[abs(nodes.imag) > 1e-14], axis) if room > 1 else axis
-        nodes = nodes.copy()
-        marquardt.confine(problem, nodes)
-        last = np.append(poles * self.pull, 0j)  # its last basis function is the Blaschke product
+        gauss_newton.confine(problem, nodes)
+        # The basis function of one more pole, at 0, is the Blaschke product of the others.
+        last = np.append(poles * self.contraction, 0j)
         product = evaluate(last, np.eye(1, last.size, poles.size, complex), z)
-        gains = factor.point_gains(
-            z, rest.conj() * weights * product, (abs(weights) ** 2).sum(axis=0), nodes
-        )
-        a = nodes[(gains * lots.exponential(size=gains.size) ** -heat).argmax()] / self.pull
-        if problem.paired and a.imag:
+        mass = (abs(weights) ** 2).sum(axis=0)
+        gains = least_squares.point_gains(z, rest.conj() * weights * product, mass, nodes)
+        a = nodes[(gains * lots.exponential(size=gains.size) ** -temperature).argmax()]
+        a /= self.contraction
+        if self.paired and a.imag:
             return [complex(a.real, abs(a.imag)), complex(a.real, -abs(a.imag))]
         return [a]
 
-    def resize(self, poles: np.ndarray, degree: int, rng: np.ndarray, heat: float) -> np.ndarray:
-        """Drop cheap poles, then add some at high peaks, up to `degree` or an exact fit."""
-        while poles.size > degree:
-            luck = (-np.log([uniform(rng) for _ in poles])) ** heat
-            poles = self.without(poles, int((self.removal_costs(poles) * luck).argmin()))
-        while poles.size < degree and (new := self._draw(poles, degree - poles.size, rng, heat)):
+    def add(
+        self, poles: np.ndarray, degree: int, rng: np.ndarray, temperature: float, _: np.ndarray
+    ) -> np.ndarray:
+        """Add poles at peaks of the residual, up to `degree` or an exact fit."""
+        while poles.size < degree:
+            if not (new := self._draw(poles, degree - poles.size, rng, temperature)):
+                break
             poles = np.append(poles, new)
         return poles
 
-    def greedy(self, degree: int, rng: np.ndarray) -> np.ndarray:
-        """Build a start by adding a few poles at a time, and letting all settle a little."""
-        poles = np.zeros(0, complex)
-        # Early choices are often poor. Going past the degree and back lets better ones oust them.
-        top = degree + 4
-        for target in [*range(2, min(top, 16), 2), *range(16, top, 4), top, degree]:
-            poles = self.resize(poles, target, rng, 0.0)
-            if poles.size < target:
-                return self.resize(poles, degree, rng, 0.0)
-            self.ease(poles, 4, tolerance=0.02)
-        return poles
+    # Choosing poles takes whole arrays here, so these two gain nothing from being compiled.
+    resize, walk = pole_moves(removal_costs, add, descend, lambda function: function)
 
-    def walk(
-        self, current: np.ndarray, best: np.ndarray, error: float, moves: int, rng: np.ndarray
-    ) -> tuple[float, int]:
-        """Exchange poles."""
-        n, first, returns = current.size, error, 0
-        for _ in range(moves):
-            change = min(n, 1 + int(3 * uniform(rng)) + self.problem.paired)
-            middle = n + change if uniform(rng) < 0.5 else n - change
-            goal = error * (1 + 0.2 / n)
-            poles = self.resize(current, middle, rng, 0.4 if middle > n else 0.7).copy()
-            if poles.size:
-                self.ease(poles, 3)
-            poles = self.resize(poles, n, rng, 0.3)
-            poles, lower = np.append(poles, np.zeros(n - poles.size)), np.inf
-            back = same_basin(poles * self.pull, current * self.pull)
-            if not back:
-                lower = self.ease(poles, 60, goal, 1e-4)
-            returns += back or abs(lower - error) < 1e-3 * error
-            if lower < goal:
-                current[:] = poles
-            if lower < error * (1 - 1e-6):
-                best[:], error = poles, lower
-            if error < ROUNDING**2:
+    def greedy(self, degree: int, rng: np.ndarray) -> np.ndarray:
+        """Build a start by adding two poles at a time, later four, and letting all of them move."""
+        poles = NO_POLES
+        for target in [*range(2, min(degree, 16), 2), *range(16, degree, 4), degree]:
+            poles = resize(self, poles, target, rng)
+            if poles.size < target:
                 break
-        return error / first, returns
+            poles = descend(self, poles, _GREEDY_STEPS, _GREEDY_TOLERANCE).poles
+        return poles

@@ -1,283 +1,166 @@
-"""The default solver: a start, a descent and pole exchange, on the error that the fit reports.
+"""The default solver: start, polish, exchange, and finish on the samples.
 
-Where a form has died away within the samples, that error is the H2 error of the series, whose
-kernels are faster. So the search begins on the series, and carries on with the samples as far as
-the two differ.
+Where a form has died away within the samples, the error that a fit reports is the H2 error of the
+Taylor series, whose kernels are much faster. So the search begins on the series, and carries on
+with the samples only as far as the two differ. `coefficients.overhang` measures that.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-import scipy.fft
 
-from ..history import StepLog
-from ..kernels.division import decompose
 from ..kernels.grids import sort_by_gain
-from ..signals.inputs import Data
-from . import Outcome, diagnosis, hankel, loewner
-from .coefficients import EXACT, SAME, Solution, freedom, overhang, settle
-from .data import RIM
-from .denominator import pair_up
-from .exchange import exchange
-from .moves import random_state
-from .polish import ROUNDING, Objective, Point, polish
+from .coefficients import EXACT_FIT, NEGLIGIBLE, best_coefficients, overhang
+from .data import Data, Solution
+from .descent import ROUNDING, pair_up
+from .exchange import exchange, random_state
+from .objective import Point, polish, resize
 from .samples import Samples
 from .series import Series
 
-_APART = 0.05  # an overhang from which the series is no guide to which basin is best
-_LADDER = 3e5  # nanoseconds a step, up to which the degree below is fitted first
-_CONJUGATED = (
-    "the conjugate of this response fits far better: the data seem to follow the other sign "
-    "convention, exp(-iwt), so pass values.conj(); or else the system is unstable"
-)
+_LARGE = 0.05  # From this overhang on, the series is no sure guide to which basin is best,
+_HUGE = 0.5  # and from this one on, it is not worth searching at all.
+_SAMPLE_EFFORT = 0.3  # Moves on the samples cost more, so they get this share of the effort.
+_GREEDY_COST = 1e8  # nanoseconds a step, past which a greedy start on the samples takes too long
+_CLEAR_GAP = 1.5  # Singular values that fall by more than this show which poles matter.
+WORTH_A_START = 0.05  # the uncertainty from which the fit of another degree is tried as a start
+_RETREATS = 10.0 ** np.arange(-12, -2)  # distances from the rim to try for a multiple pole
 
 
-class Search:
-    """One fit in the making: the best answer so far, and the points to go on from."""
+class Answer(NamedTuple):
+    """The best point so far, the form that it gives, and the overhang of the series' optimum."""
 
-    def __init__(
-        self, signal: Data, degree: int, seed: int, log: StepLog, exact: "Search | None" = None
-    ) -> None:
-        self.signal, self.degree, self.seed, self.log = signal, degree, seed, log
-        self.series = Series(signal.taylor, signal.domain.paired)
-        self.samples: Any = None  # built when it is first needed
-        self.solution: Any = None
-        self.on_series: Any = None
-        self.on_samples: Any = None
-        self.gap, self.apart, self.kept, self.settled = 1.0, np.inf, 0, True
-        self.started = False  # whether the samples have had starts of their own
-        self.least = np.inf  # the lowest error, or 0 once it is all rounding
-        if exact:
-            self._pad(exact)
-        elif signal.domain.reach:
-            point, self.gap = self.series.descend(degree, seed, log)
-            self._from_series(point)
-        else:
-            self.samples = Samples(signal)
-            self._start_afresh()
-            self._loosen()
+    point: Point
+    solution: Solution
+    overhang: float
 
     @property
-    def done(self) -> bool:
-        """Whether nothing is left to fit."""
-        return self.least < ROUNDING
-
-    @property
-    def short(self) -> bool:
-        """Whether the record is short for this degree: it then has many basins, and cheap steps."""
-        apart = self.apart >= _APART and self.signal.domain.reach and not self.done
-        return bool(apart and self.samples.cost(self.degree) < _LADDER)
-
-    def _offer(self, point: Point, share: float | None = None) -> None:
-        """Keep a point if it lowers the error that the fit will report."""
-        solution = _finish(self.signal, point.poles, self.degree, share)
-        if self.solution is None or solution.error <= self.solution.error:
-            self.log.close(len(self.log.blocks), solution.poles)
-            self.solution, self.settled = solution, point.settled
-            self.least = min(self.least, solution.error)
-            self.kept = len(self.log.blocks)
-
-    def _from_series(self, point: Point) -> None:
-        """Take an optimum of the series, and measure how far the samples may disagree with it."""
-        self.on_series, taylor = point, self.signal.taylor
-        rest, c, error = decompose(taylor, point.poles)
-        self.apart = share = overhang(self.signal, point.poles, c, error)
-        if share < _APART and error > ROUNDING**2 and not self.signal.whole:
-            self.apart = self._tone(rest, point) / error or share
-        if self.apart <= SAME or error < ROUNDING**2:
-            self._offer(point, share if point.poles.size == self.degree else None)
-        if self.apart > SAME and not self.done:
-            self._to_samples(point.poles)
-            if self.on_samples.error > error * (1 + _APART):  # a limit may have held it back
-                self._offer(point)
-
-    def _tone(self, rest: np.ndarray, point: Point) -> float:
-        """Return the energy of a steady tone in the remainder, if it is worth a pole; else 0.
-
-        That pole would lie on the rim, where the series undervalues it.
-        """
-        length, least = self.signal.length, 0.02 * point.error
-        # The sum of the moduli bounds the spectrum, and mostly saves computing it.
-        if 2 * rest.shape[1] <= length or (abs(rest).sum(axis=1) ** 2).sum() <= least * length:
-            return 0.0
-        spectrum = abs(scipy.fft.fft(rest, scipy.fft.next_fast_len(2 * rest.shape[1]))) ** 2
-        tone = float(spectrum.sum(axis=0).max()) / length
-        return tone if tone > least and tone > 0.9 * self.series.cheapest(point.poles) else 0.0
-
-    def _to_samples(self, start: np.ndarray) -> None:
-        """Descend on the samples from an optimum of the series."""
-        self.samples = self.samples or Samples(self.signal)
-        if self.on_series.error > EXACT**2:  # else this start is all but there
-            self._start_afresh()
-        self.try_on_samples(start)
-        if self.done:
-            return
-        # The two optima show how far the objectives really differ.
-        self.apart = max(self.apart, abs(1 - self.on_samples.error / self.on_series.error))
-        self._start_afresh()
-        if self.apart >= _APART:
-            self._loosen()
-
-    def _start_afresh(self) -> None:
-        """Give the samples starts of their own, once, if the series is no guide to them."""
-        if self.started or self.apart < _APART:
-            return
-        self.started, reach = True, self.signal.domain.reach
-        algebra = hankel.window_poles if reach else loewner.exact_poles
-        if (start := algebra(self.signal, self.degree, self.seed)).size:
-            self._loosen(start)
-            self.try_on_samples(start)
-        if not self.done and (not reach or self.samples.cost(self.degree) < 1e8):
-            self.try_on_samples(self.samples.greedy(self.degree, random_state(self.seed)))
-
-    def try_on_samples(self, start: np.ndarray) -> None:
-        """Descend on the samples from poles of any number."""
-        if not self.done:
-            start = self.samples.resize(start, self.degree, random_state(self.seed), 0.0)
-            start = start if start.size else np.zeros(1, complex)
-            steps, goal = StepLog(), self.on_samples.error if self.on_samples else np.inf
-            point = polish(self.samples, start, steps, goal)
-            if point.error < goal or self.on_samples is None:
-                self.log.blocks += steps.blocks
-                self._from_samples(point)
-
-    def _from_samples(self, point: Point) -> None:
-        self.on_samples = point
-        self.log.add("samples", point.poles, point.error)
-        self._offer(point)
-        # Near the rim, rounding a pole or keeping it stable moves the fit by more than usual.
-        depth = 1 - self.samples.pull * abs(point.poles).max()
-        grain = RIM if self.samples.pull < 1 else 1e-15
-        if point.error**0.5 < max(ROUNDING, min(grain / depth, 1e-9)):
-            self.least = 0.0
-
-    def _loosen(self, start: np.ndarray | None = None) -> None:
-        """Look for an exact fit with features finer than the samples, and go on from one."""
-        start = self.on_samples.poles if start is None else start
-        if not (self.done or self.samples.free) and freedom(self.signal, start.size) > 0:
-            loose = Samples(self.signal, loose=True)
-            point = polish(loose, start, goal=EXACT**2)
-            if point.error < min(EXACT**2, self.on_samples.error if self.on_samples else 1):
-                self.samples = loose
-                self._from_samples(point)
-
-    def consider(self, poles: np.ndarray) -> None:
-        """Start again from the poles of a fit of another degree."""
-        if self.done:
-            return
-        rng = random_state(self.seed)
-        if self.apart < _APART:
-            start = self.series.resize(poles, self.degree, rng, 0.0)
-            point = polish(self.series, start, goal=self.on_series.error)
-            if point.error < self.on_series.error * (1 - 1e-7):
-                self.log.add("exchange", point.poles, point.error)
-                self._from_series(point)
-        else:
-            self.try_on_samples(poles)
-
-    def build_on(self, lower: "Search") -> None:
-        """Start again from the fit of the degree below, and end no worse than it."""
-        self.consider(lower.solution.poles)
-        if self.solution.error > lower.solution.error:
-            self._pad(lower)
-
-    def keep_under(self, lower: "Search") -> None:
-        """Make sure that the fit is no worse than one of a lower degree."""
-        if self.solution.error > lower.solution.error:
-            self.build_on(lower)
-
-    def _pad(self, lower: "Search") -> None:
-        """Take over the fit of a lower degree, with spare poles at 0."""
-        found, spare = lower.solution, (0, self.degree - lower.degree)
-        poles, c = np.pad(found.poles, spare), np.pad(found.coefficients, ((0, 0), spare))
-        self.solution = found._replace(poles=poles, coefficients=c)
-        self.log.add("exchange", poles, found.error**2)
-        self.kept, self.settled, self.least = len(self.log.blocks), lower.settled, lower.least
-
-    def _exchange(self, objective: Objective, point: Point, share: float, level: int) -> Any:
-        if self.done or point.poles.size < self.degree:
-            return None
-        found = exchange(objective, point, share, [self.seed, level], self.log)
-        return None if found is point else found
-
-    def doubt(self) -> float:
-        """Return the share of a unit of effort that the start leaves worth spending.
-
-        A wide gap in the singular values leaves no doubt about which poles matter, and nor does
-        a steep fall all along them.
-        """
-        error = max(self.on_series.error, 1e-300) if self.on_series else 1.0
-        if self.apart >= _APART or self.done:
-            return float(not self.done)
-        fall = max(self.gap, error ** (-0.5 / self.degree) if error < 1e-6 else 1.0)
-        return (1.5 / max(fall, 1.5)) ** 3
-
-    def spend(self, level: int, share: float = 1.0) -> None:
-        """Spend a share of one unit of effort on pole exchanges."""
-        if self.done:
-            return
-        if self.apart < 10 * _APART:
-            part = share * (1.0 if level else self.doubt())
-            if found := self._exchange(self.series, self.on_series, part, level):
-                self._from_series(found)
-        if self.on_samples is not None:
-            # These moves cost more, and gain least where the start was built on the same points.
-            part = share * (0.5 if self.on_series else 0.3) * min(1.0, self.apart / _APART) ** 2
-            part *= 0.2 if self.least < EXACT else 1.0  # all but exact already
-            if found := self._exchange(self.samples, self.on_samples, part, level):
-                self._from_samples(found)
-                if self.samples.on_limit(found.poles):
-                    self._loosen()
-
-    def outcome(self) -> Outcome:
-        """Close the history, and return the answer."""
-        del self.log.blocks[self.kept :]
-        signal, solution, warning = self.signal, self.solution, ""
-        converged, reason = self.settled, "Newton's method reached a stationary point"
-        if self.done:
-            converged, reason = True, "the error is at rounding level"
-        elif not converged:
-            reason = "Newton's method ran out of steps, or found none, short of a stationary point"
-        if self.samples and not self.done and solution.error > 1e-10:
-            held = self.samples.on_limit(solution.poles)
-            if held and solution.error > EXACT:
-                reason += ", with a pole as near the rim as these data allow"
-            if signal.frequencies is not None:
-                warning = _CONJUGATED * diagnosis.conjugated(signal, solution, self.seed)
-            elif signal.domain.beyond and self.apart >= _APART and (held or not self.samples.free):
-                warning = signal.domain.beyond * diagnosis.grows(signal, solution, self.seed)
-        return Outcome(solution.poles, converged, reason, solution, warning)
+    def exact(self) -> bool:
+        """Whether nothing but rounding is left to fit."""
+        return self.point.exact or self.solution.error < ROUNDING
 
 
-def _finish(signal: Data, poles: np.ndarray, degree: int, share: float | None) -> Solution:
-    """Order the poles so that each takes about the most energy it can, and add spare ones at 0."""
-    poles = poles[np.rint(1e6 * poles).argsort(kind="stable")]  # ties go the same way
-    sort_by_gain(signal.taylor, poles)
-    if signal.domain.paired:
-        pair_up(poles)
-    poles = np.concatenate([poles, np.zeros(degree - poles.size)])
-    best = settle(signal, poles, share)
-    # The basis of a multiple pole on the rim cancels. A little way in, it may lose less.
-    if signal.domain.given and best.error > ROUNDING and (radius := abs(poles)).max() > 1 - 1e-6:
-        for depth in 10.0 ** np.arange(-12, -2.5):
-            if radius.max() > 1 - depth:
-                inner = settle(signal, poles / np.maximum(1, radius / (1 - depth)))
-                best = inner if inner.error < best.error * (1 - 1e-9) else best
+def search(
+    data: Data, degree: int, seed: int, effort: int, hints: tuple = (), share: float = 1.0
+) -> Answer:
+    """Return the best fit found at one degree. More effort only adds to the work before it.
+
+    `hints` are poles of other degrees to start from as well, and `share` shortens each unit.
+    """
+    # Start from the Hankel matrix of the series, and polish by Newton's method.
+    series = Series(data.taylor, data.domain.paired)
+    on_series, gap = series.start(degree, seed)
+
+    # If the form overhangs the samples, finish on them.
+    best = _finish(data, on_series, degree, seed, own_starts=True)
+    for poles in hints if uncertainty(best) > WORTH_A_START else ():
+        best = restart(data, best, poles, seed)
+        on_series = best.point if best.point.objective is series else on_series
+
+    for unit in range(effort):
+        # Exchange poles on the series, and finish again if that has found a better basin.
+        if best.overhang < _HUGE and not best.exact:
+            part = share * (1.0 if unit else uncertainty(best, gap))
+            found = exchange(on_series, series.head, part, seed, unit)
+            if found is not on_series:
+                on_series = found
+                best = _better(best, _finish(data, found, degree, seed, best.overhang < _LARGE))
+
+        # Exchange poles on the samples too, the more so the more the two objectives differ.
+        if best.overhang > NEGLIGIBLE and not best.exact:
+            part = share * _SAMPLE_EFFORT * min(1.0, best.overhang / _LARGE) ** 2
+            found = exchange(best.point, None, part, seed, unit)
+            if found is not best.point:
+                found = _without_limits(data, found, found.poles)
+                best = _better(best, _answer(data, found, degree, best.overhang))
     return best
 
 
-def search_at(signal: Data, degree: int, seed: int, log: StepLog, effort: int) -> Search:
-    """Search at one degree."""
-    search = Search(signal, degree, seed, log)
-    for level in range(effort):
-        if search.done:
-            break
-        search.spend(level)
-        if not level and degree > 1 and search.short:
-            search.build_on(search_at(signal, degree - 1, seed, StepLog(), 1))
-    return search
+def restart(data: Data, best: Answer, poles: np.ndarray, seed: int) -> Answer:
+    """Descend from the poles of a fit of another degree, and return the better answer."""
+    degree, point = best.solution.poles.size, best.point
+    found = _descend_from(point, poles, degree, seed)
+    if found is point:
+        return best
+    if isinstance(point.objective, Series):
+        return _better(best, _finish(data, found, degree, seed, own_starts=True))
+    return _better(best, _answer(data, found, degree, best.overhang))
 
 
-def best(signal: Data, degree: int, seed: int, log: StepLog, options: dict[str, Any]) -> Outcome:
-    """Return the best poles found. Each unit of effort carries on from the one before."""
-    return search_at(signal, degree, seed, log, options["effort"]).outcome()
+def uncertainty(best: Answer, gap: float = 1.0) -> float:
+    """Return the share of a unit of effort that is worth spending, from 0 to 1.
+
+    A wide `gap` in the singular values leaves no doubt about which poles matter, and nor does a
+    steep fall all along them, which shows as a small error for the degree.
+    """
+    if best.exact or best.overhang >= _LARGE:
+        return float(not best.exact)
+    error, degree = best.point.error, best.solution.poles.size
+    fall = max(gap, error ** (-0.5 / degree) if error < EXACT_FIT else 1.0)
+    return min(1.0, _CLEAR_GAP / fall) ** 3
+
+
+def _finish(data: Data, on_series: Point, degree: int, seed: int, own_starts: bool) -> Answer:
+    """Take an optimum of the series to the samples, if they can tell the difference."""
+    excess = overhang(data, on_series.poles)
+    if excess <= NEGLIGIBLE:
+        return _answer(data, on_series, degree, excess)
+    samples, has_series = Samples(data), data.domain.reach > 0
+    best = Point(samples, steps=on_series.steps * has_series)
+    own_starts = own_starts and excess >= _LARGE
+    # The algebraic start goes first, as it finds no spare poles. An exact series needs none.
+    if own_starts and not (has_series and on_series.error < EXACT_FIT**2):
+        start = data.domain.algebraic_poles(data, degree, seed)
+        if start.size:
+            best = _descend_from(_without_limits(data, best, start), start, degree, seed)
+    if has_series:
+        best = _descend_from(best, on_series.poles, degree, seed)
+    if own_starts and not best.exact and (samples.cost(degree) < _GREEDY_COST or not has_series):
+        best = _descend_from(best, samples.greedy(degree, random_state(seed)), degree, seed)
+    if excess >= _LARGE:
+        best = _without_limits(data, best, best.poles)
+    return _answer(data, best, degree, excess)
+
+
+def _descend_from(best: Point, start: np.ndarray, degree: int, seed: int) -> Point:
+    """Polish a start of any degree on the objective of `best`, and return the better point."""
+    if best.exact:
+        return best
+    start = resize(best.objective, start, degree, random_state(seed))
+    start = start if start.size else np.zeros(1, complex)  # The offset alone is an exact fit.
+    found = polish(best.objective, start, best.steps, best.error)
+    if found.error > best.error * (1 - NEGLIGIBLE**2):
+        return best
+    return found.logged(best.objective.phase, found.steps)
+
+
+def _without_limits(data: Data, best: Point, start: np.ndarray) -> Point:
+    """Look for an exact fit with features finer than the samples, which the limits would bar.
+
+    An exact fit is evidence of such features only if it has more equations than unknowns.
+    """
+    if best.exact or data.freedom(start.size) <= 0:
+        return best
+    found = polish(Samples(data, limited=False), start, goal=EXACT_FIT**2)
+    exact = found.error < min(EXACT_FIT**2, best.error)
+    return found.logged("samples", best.steps) if exact else best
+
+
+def _answer(data: Data, point: Point, degree: int, excess: float) -> Answer:
+    """Order the poles so that each takes about the most energy it can, and add spare ones at 0."""
+    poles = point.poles[np.rint(1e6 * point.poles).argsort(kind="stable")]  # Ties go the same way.
+    sort_by_gain(data.taylor, poles)
+    if data.domain.paired:
+        pair_up(poles)
+    poles = np.concatenate([poles, np.zeros(degree - poles.size)])
+    best = best_coefficients(data, poles, excess if excess <= NEGLIGIBLE else None)
+    # The basis of a multiple pole on the rim cancels. A little way in, it may lose less.
+    if best.error > ROUNDING and (radius := abs(poles)).max() > 1 - EXACT_FIT:
+        for depth in _RETREATS[1 - radius.max() < _RETREATS]:
+            inner = best_coefficients(data, poles / np.maximum(1, radius / (1 - depth)))
+            best = inner if inner.error < best.error * (1 - NEGLIGIBLE**2) else best
+    return Answer(point, best, excess)
+
+
+def _better(first: Answer, second: Answer) -> Answer:
+    return second if second.solution.error <= first.solution.error else first

@@ -1,1 +1,128 @@
-"""Linear systems: impulse and frequency responses, and the modes of a model."""
+"""Linear systems. `as_system` checks and converts what `identify` takes."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .. import checks
+from ..recording import Recording
+from ..solver.data import Data, prepare
+from .impulse import Impulse
+from .response import Response
+
+
+def as_system(h: Any, frequencies: Any, weights: Any, dt: Any) -> Data:
+    """Convert an impulse response, or a frequency response."""
+    h, own, rate, names = _unpack(h)
+    if own is not None and frequencies is not None:
+        raise TypeError("these data carry their own frequencies, so leave frequencies= out")
+    frequencies = own if frequencies is None else frequencies
+    rate = rate if dt is None else checks.real(1 / checks.real(dt, "dt"), "1/dt")
+    rate = None if rate is None else checks.real(rate, "rate")
+    if frequencies is None:
+        if weights is not None:
+            raise TypeError("weights go with frequencies=; an impulse response takes none")
+        steps = checks.channels(h, "h")
+        steps = steps if steps.imag.any() else steps.real.copy()
+        return prepare(Impulse(steps.shape[-1], rate, steps.dtype == float), steps, names)
+    hz = _frequencies(frequencies, rate)
+    values = _values(h, hz.size)
+    data = prepare(Response(hz, _weights(weights, values), rate), values, names)
+    if values.imag.any() or not np.ptp(values.real, axis=-1).any():
+        return data
+    checks.warn("the response is real at every frequency: pass complex values, not gains alone")
+    return replace(data, warned=True)
+
+
+def has_frequencies(h: Any) -> bool:
+    """Say whether data carry frequencies of their own."""
+    return (
+        getattr(h, "frequencies", None) is not None or hasattr(h, "omega") or hasattr(h, "nports")
+    )
+
+
+def _unpack(h: Any) -> tuple[Any, Any, Any, tuple[str, ...]]:
+    """Return the values, frequencies, rate and names, without importing their library."""
+    if isinstance(h, Recording):
+        return h.values, h.frequencies, h.rate, tuple(h.names)
+    if hasattr(h, "omega") and (hasattr(h, "frdata") or hasattr(h, "fresp")):  # python-control
+        values = h.frdata if hasattr(h, "frdata") else h.fresp
+        return values, h.omega / (2 * np.pi), 1 / h.dt if h.dt else None, ()
+    if hasattr(h, "nports") and hasattr(h, "s"):  # scikit-rf
+        ports = range(1, h.nports + 1)
+        return np.moveaxis(h.s, 0, -1), h.f, None, tuple(f"S{i}{j}" for i in ports for j in ports)
+    if callable(h):
+        raise TypeError("h must be the samples of an impulse or frequency response, not a callable")
+    return h, None, None, ()
+
+
+def _frequencies(frequencies: Any, rate: float | None) -> np.ndarray:
+    hz = checks.vector(frequencies, "frequencies")
+    if hz.imag.any():
+        raise ValueError("frequencies must be real numbers in Hz: for s = iw, pass w / (2 pi)")
+    hz = hz.real.copy()
+    if hz.min() < 0:
+        raise ValueError(
+            f"frequencies[{hz.argmin()}] = {hz.min():g} is negative. A real model's response "
+            "there is the conjugate of that at the positive frequency, so pass those alone"
+        )
+    if rate is not None and hz.max() > rate / 2 * (1 + 1e-9):
+        raise ValueError(
+            f"frequencies[{hz.argmax()}] = {hz.max():g} Hz is past the Nyquist frequency "
+            f"{rate / 2:g} Hz of dt = {1 / rate:g}; frequencies are in Hz, not rad/s"
+        )
+    return hz
+
+
+def _values(h: Any, count: int) -> np.ndarray:
+    if isinstance(h, np.ndarray):
+        checks.integer(h.size, "the number of values", 0, checks.MAX_VALUES)
+    values = checks.numeric(h, "the response").astype(complex)
+    values = values[:, 0] if values.shape == (count, 1) else values
+    shapes = "(frequencies,), (channels, frequencies) or (outputs, inputs, frequencies)"
+    if not 1 <= values.ndim <= 3 or not values.size:
+        raise ValueError(f"the response must have the shape {shapes}, not {values.shape}")
+    if values.shape[-1] != count and count in values.shape:
+        raise ValueError(
+            f"the response has shape {values.shape}, in another axis order than {shapes}: "
+            f"pass numpy.moveaxis(values, {values.shape.index(count)}, -1)"
+        )
+    if values.shape[-1] != count:
+        raise ValueError(
+            f"the lengths differ: {count} frequencies, but the response has {values.shape[-1]}"
+        )
+    checks.integer(values.size, "the number of values", high=checks.MAX_VALUES)
+    checks.integer(values.size // count, "the number of channels", high=checks.MAX_CHANNELS)
+    return values
+
+
+def _weights(weights: Any, values: np.ndarray) -> np.ndarray | None:
+    """Return no weights, one for each frequency, or one for each value."""
+    if isinstance(weights, str):
+        if weights != "relative":
+            raise ValueError(f'weights must be numbers or "relative", not {weights!r}')
+        if (zero := abs(values) < 1e-300).any():
+            raise ValueError(
+                f'weights="relative" divides by the response, which is 0{checks.first(zero)}; '
+                "leave that point out, or pass weights of your own"
+            )
+        return 1 / abs(values)
+    if weights is None:
+        return None
+    weights = checks.numeric(weights, "weights")
+    if weights.dtype == complex:
+        raise ValueError("weights must be real")
+    if weights.ndim and weights.min(initial=0) < 0:
+        raise ValueError(f"weights has a negative value{checks.first(weights < 0)}")
+    if weights.shape != values.shape[-1:]:
+        pairs = zip(weights.shape, values.shape, strict=False)
+        if weights.ndim != values.ndim or any(w not in (1, v) for w, v in pairs):
+            raise ValueError(
+                f"weights has shape {weights.shape}, but needs one for each frequency, "
+                f"{values.shape[-1:]}, or for each value, {values.shape}"
+            )
+        weights = np.broadcast_to(weights, values.shape).copy()
+    if not weights.any(axis=-1).all():
+        raise ValueError("too few points: all the weights of a channel are 0")
+    return weights

@@ -6,59 +6,57 @@ from typing import Any
 import numpy as np
 
 from ..kernels.products import expand
-from ..solver.data import NO_PERIOD, RIM, everywhere, in_units, relative, time_axis
-from ..solver.least_squares import Problem
-from . import realisation as systems
+from ..solver import hankel
+from ..solver.data import Data, Solution, everywhere, in_units, relative, time_axis
+from ..solver.descent import LEAST_DEPTH
+from ..solver.least_squares import SampleProblem
+from .realisation import Discrete
+
+_GROWS = (
+    "the response grows, and a stable model cannot: the best one has a pole on the rim. If "
+    "the system is unstable, multiply step k by r**k with r < 1, and divide the poles by r"
+)
 
 
 @dataclass
 class Impulse:
-    """The `Domain` of the kind "impulse"."""
+    """The `Domain` and `System` of the kind "impulse"."""
 
     count: int
     rate: float | None
     paired: bool = True
 
-    dtypes, given, shift = (float, complex), 1, 1
-    copies, each = 1, 2
-    beyond = (
-        "the response grows, and a stable model cannot: the best one has a pole on the rim. If "
-        "the system is unstable, multiply step k by r**k with r < 1, and divide the poles by r"
-    )
+    shift, in_frequency = 1, False
 
-    @property
-    def reach(self) -> int:
-        """The steps after the first."""
-        return self.count - 1
+    def __post_init__(self) -> None:
+        self.reach, self.time = self.count - 1, Discrete(self.rate)
 
-    def problem(self, centred: np.ndarray, loose: bool) -> Problem:
-        """State the error on the steps, among stable models."""
-        targets = np.ascontiguousarray(centred[:, 1:]).view(float)
-        z, weights = np.empty(0, complex), np.ones((1, self.reach))
-        return Problem(
-            z, weights, targets, False, False, self.paired, *everywhere(RIM), np.empty(0)
-        )
+    def fields(self) -> dict[str, Any]:
+        """Return the kind and the rate."""
+        return {"kind": "impulse", "rate": self.rate}
 
-    def sequence(self, centred: np.ndarray) -> np.ndarray:
-        """Return the steps after the first."""
-        return centred[:, 1:]
+    def samples_needed(self, degree: int) -> int:
+        """Count the first step, and two more for each pole with its coefficient."""
+        return 1 + 2 * degree
 
     def series(self, values: np.ndarray) -> tuple[np.ndarray, float, np.ndarray]:
         """Take the first sample out; the others are the series."""
         unit, rest = in_units(values[:, 1:])
         return values[:, 0].copy(), unit, rest.astype(complex)
 
-    def doubt(self, values: np.ndarray, power: np.ndarray) -> str:
-        """Accept any response."""
-        return ""
+    def problem(self, centred: np.ndarray, limited: bool) -> SampleProblem:
+        """State the error on the steps, which resolve every stable model."""
+        targets = np.ascontiguousarray(centred[:, 1:]).view(float)
+        z, weights, limits = np.empty(0, complex), np.ones((1, self.reach)), everywhere(LEAST_DEPTH)
+        return SampleProblem(z, weights, targets, False, False, self.paired, *limits, np.empty(0))
 
-    def advice(self, samples: np.ndarray, values: np.ndarray) -> str:
-        """Give none."""
-        return ""
+    def algebraic_poles(self, data: Data, degree: int, seed: int) -> np.ndarray:
+        """Use ESPRIT on the steps after the first."""
+        return hankel.window_poles(data.centred[:, 1:], degree, self.paired, seed)
 
     def atoms(self, poles: np.ndarray) -> np.ndarray:
         """Return the Taylor coefficients of z B_k."""
-        return np.pad(expand(poles, self.count - 1), ((0, 0), (1, 0)))
+        return np.pad(expand(poles, self.reach), ((0, 0), (1, 0)))
 
     def baseline(self, offset: np.ndarray) -> np.ndarray:
         """Return a pulse at step 0."""
@@ -73,25 +71,14 @@ class Impulse:
         """Return the relative error on these steps."""
         return relative(samples - values, samples)
 
+    def diagnose(self, data: Data, fit: Solution, at_limit: bool, seed: int) -> tuple[str, bool]:
+        """Warn of a response that grows."""
+        if not at_limit:
+            return "", False
+        rest = (data.samples - self.synthesise(*fit[:3])) / data.scale
+        grows = hankel.grows(data.centred[:, 1:], rest[:, 1:], fit.poles.size, seed)
+        return _GROWS if grows else "", True
+
     def axis(self) -> tuple[np.ndarray, str]:
         """Return times."""
         return time_axis(self.count, self.rate)
-
-    def frequency(self, poles: np.ndarray) -> np.ndarray:
-        """Refuse."""
-        raise ValueError(NO_PERIOD)
-
-    def at(self, hz: np.ndarray) -> np.ndarray:
-        """Return the delays of one step."""
-        return systems.delay(hz, self.rate)
-
-    def exponents(self, ratios: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Return the poles in continuous time that these ratios sample."""
-        return systems.exponents(ratios, self.rate)
-
-    def system(self, poles: np.ndarray, c: np.ndarray, offset: np.ndarray) -> Any:
-        """Return the model."""
-        from scipy.signal import StateSpace
-
-        matrices = systems.realise(poles, c, self.paired)
-        return StateSpace(*matrices, offset[:, None], dt=systems.step(self.rate))

@@ -1,56 +1,97 @@
-"""A frequency response: offset + zF(z) at some points of the circle, with weights.
+"""A frequency response: offset + zF(z) at some points of the circle, with weights."""
 
-In discrete time z = exp(-2 pi i f dt). In continuous time z = (1 - i f/f0) / (1 + i f/f0), where f0
-is the geometric mean of the lowest and the highest positive frequency.
-"""
-
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..kernels.products import basis_rows, evaluate
-from ..solver.data import NO_PERIOD, RIM, everywhere, in_units, relative
-from ..solver.least_squares import Problem
-from . import realisation as systems
+from ..solver.data import Data, Solution, everywhere, in_units, relative
+from ..solver.descent import LEAST_DEPTH
+from ..solver.exchange import random_state
+from ..solver.hankel import RANK, SPARE, into_disc
+from ..solver.least_squares import SampleProblem
+from ..solver.objective import descend
+from ..solver.samples import Samples
+from .realisation import Continuous, Discrete
+
+_LOEWNER_POINTS = 120  # or eight for each pole: exact data need no more
+_EXACT_FALL = 1e-5  # The singular values of exact data fall at least this far within the degree.
+
+_CONJUGATED = (
+    "the conjugate of this response fits far better: the data seem to follow the other sign "
+    "convention, exp(-iwt), so pass values.conj(); or else the system is unstable"
+)
+
+
+def _loewner_poles(z: np.ndarray, values: np.ndarray, degree: int, seed: int) -> np.ndarray:
+    """Return the poles of a real model if its values at z show a rank of at most `degree`.
+
+    The columns of (H(x) - H(y)) / (x - y) lie in the span of the 1/(x - pole), which
+    multiplication by x maps into itself, but for a constant (Mayo and Antoulas, 2007).
+    """
+    stride, rng = 1 + z.size // max(_LOEWNER_POINTS, 8 * degree), np.random.default_rng(seed)
+    z, values = z[::stride].conj(), values[:, ::stride]
+    if z.size <= degree + 1:
+        return np.zeros(0, complex)
+    size = np.sqrt(abs(np.gradient(z)))  # This evens out bands that span decades.
+    (x, left, rows), (y, right, columns) = (
+        (np.r_[z[k::2], z[k::2].conj()], np.c_[values[:, k::2], values[:, k::2].conj()], size[k::2])
+        for k in (0, 1)
+    )
+    rows, width = np.tile(rows, 2)[:, None], degree + SPARE
+    # Random mixtures of the channels and of the columns have the same range.
+    mix = rng.standard_normal((len(values), width))
+    probes = np.tile(columns, 2)[:, None] * rng.standard_normal((y.size, width))
+    cauchy = rows / (x[:, None] - y + 1e-300)
+    sketch = (left.T @ mix) * (cauchy @ probes) - cauchy @ ((right.T @ mix) * probes)
+    u, spread, _ = np.linalg.svd(sketch, full_matrices=False)
+    rank = min(degree, int(np.count_nonzero(spread > RANK * spread[0])))
+    if not rank or spread[min(rank, spread.size - 1)] > _EXACT_FALL * spread[0]:
+        return np.zeros(0, complex)
+    shift = np.linalg.lstsq(np.c_[u[:, :rank], rows], x[:, None] * u[:, :rank])[0][:rank]
+    return into_disc(np.linalg.eigvals(shift), paired=True)
 
 
 @dataclass
 class Response:
-    """The `Domain` of the kind "response"."""
+    """The `Domain` and `System` of the kind "response"."""
 
     frequencies: np.ndarray
-    weights: np.ndarray  # one row, or one for each channel
+    weights: np.ndarray | None  # as given: one for each frequency, or for each value
     rate: float | None
-    inputs: int = 1
 
-    dtypes, given, shift = (complex,), 1, 1
-    paired, copies, reach, each = True, 1, 0, 1
-    beyond = ""
+    shift, reach, paired, in_frequency = 1, 0, True, True
 
-    @cached_property
-    def _used(self) -> np.ndarray:
-        return np.unique(self.frequencies[self.weights.any(axis=0)])
+    def __post_init__(self) -> None:
+        size = self.frequencies.size
+        rows = np.ones((1, size)) if self.weights is None else np.reshape(self.weights, (-1, size))
+        self.used = np.unique(self.frequencies[rows.any(axis=0)])
+        self.count = self.used.size
+        if self.count < 2:
+            raise ValueError(f"too few points: {self.count} different frequencies have weight")
+        self.rows = rows / rows.max()
+        # Saved fits depend on this choice of the centre: the geometric middle of the band.
+        centre = float(np.sqrt(self.used[self.used > 0][[0, -1]]).prod())
+        self.time = Continuous(centre) if self.rate is None else Discrete(self.rate)
+        self.z = self.time.at(self.frequencies)
 
-    @property
-    def count(self) -> int:
-        """The number of different frequencies that have weight."""
-        return self._used.size
+    def fields(self) -> dict[str, Any]:
+        """Return the kind, the rate, the frequencies and the weights."""
+        given = {"rate": self.rate, "frequencies": self.frequencies, "weights": self.weights}
+        return {"kind": "response"} | given
 
-    @cached_property
-    def _centre(self) -> float:
-        return float(np.sqrt(self._used[self._used > 0][[0, -1]]).prod())
+    def samples_needed(self, degree: int) -> int:
+        """Count one complex value for the constant, and one for each pole with its coefficient."""
+        return 1 + degree
 
-    def at(self, hz: np.ndarray) -> np.ndarray:
-        """Return the points of the circle that stand for these frequencies."""
-        if self.rate is not None:
-            return systems.delay(hz, self.rate)
-        return np.exp(-2j * np.arctan(hz / self._centre))
+    def series(self, values: np.ndarray) -> tuple[np.ndarray, float, np.ndarray]:
+        """Return a unit, and a series of 0: uneven points show no Taylor coefficient."""
+        return np.zeros(len(values)), in_units(values)[0], np.zeros((len(values), 1), complex)
 
     def _limits(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the least 1 - |a| by angle: the local spacing over 2 pi, as on a full circle."""
-        angles = np.unique(abs(np.angle(self.at(self._used))))
+        angles = np.unique(abs(np.angle(self.time.at(self.used))))
         middles, gaps = (angles[1:] + angles[:-1]) / 2, np.diff(angles)
         # Past the band the limit widens with the distance, as it does in a gap. Then it falls
         # away towards the real axis, where a pole is no resonance.
@@ -59,86 +100,48 @@ class Response:
         knots = np.r_[0, turns[0], middles, np.pi - turns[1], np.pi]
         depths = np.r_[1e-6 * ends[0], turns[0], gaps / (2 * np.pi), turns[1], 1e-6 * ends[1]]
         knots, kept = np.unique(knots, return_index=True)
-        depths = np.maximum(-np.expm1(-depths[kept]), RIM)
+        depths = np.maximum(-np.expm1(-depths[kept]), LEAST_DEPTH)
         return np.r_[-knots[:0:-1], knots], np.r_[depths[:0:-1], depths]
 
-    def problem(self, centred: np.ndarray, loose: bool) -> Problem:
+    def problem(self, centred: np.ndarray, limited: bool) -> SampleProblem:
         """State the weighted error, among stable models that the points resolve."""
-        weights = self.weights / self.weights.max()
-        limits = everywhere(RIM) if loose else self._limits()
-        targets = np.ascontiguousarray(centred * weights).view(float)
-        z = self.at(self.frequencies)
-        return Problem(z, weights, targets, True, True, True, *limits, np.empty(0))
+        limits = self._limits() if limited else everywhere(LEAST_DEPTH)
+        targets = np.ascontiguousarray(centred * self.rows).view(float)
+        return SampleProblem(self.z, self.rows, targets, True, True, True, *limits, np.empty(0))
 
-    def sequence(self, centred: np.ndarray) -> np.ndarray:
-        """Return no terms: uneven points have no such coordinates."""
-        return centred[:, :0]
-
-    def series(self, values: np.ndarray) -> tuple[np.ndarray, float, np.ndarray]:
-        """Return an empty series, for the same reason."""
-        return np.zeros(len(values)), in_units(values)[0], np.zeros((len(values), 1), complex)
-
-    def doubt(self, values: np.ndarray, power: np.ndarray) -> str:
-        """Warn of values that have no phase."""
-        if values.imag.any() or not np.ptp(values.real, axis=1).any():
-            return ""
-        return "the response is real at every frequency: pass complex values, not gains alone"
-
-    def advice(self, samples: np.ndarray, values: np.ndarray) -> str:
-        """Give none."""
-        return ""
+    def algebraic_poles(self, data: Data, degree: int, seed: int) -> np.ndarray:
+        """Use the Loewner matrix of the frequencies at which every channel has weight."""
+        usable = np.flatnonzero(self.rows.all(axis=0))
+        usable = usable[np.unique(self.frequencies[usable], return_index=True)[1]]
+        return _loewner_poles(self.z[usable], data.centred[:, usable], degree, seed)
 
     def atoms(self, poles: np.ndarray) -> np.ndarray:
         """Return z B_k at the points."""
-        z = self.at(self.frequencies)
-        return z * basis_rows(poles, z)
+        return self.z * basis_rows(poles, self.z)
 
     def baseline(self, offset: np.ndarray) -> np.ndarray:
         """Return a constant."""
-        return offset[None, :, None] * np.ones(self.frequencies.size)
+        return offset[None, :, None] * np.ones(self.z.size)
 
     def synthesise(self, poles: np.ndarray, c: np.ndarray, offset: np.ndarray) -> np.ndarray:
         """Return the model's response at the points."""
-        z = self.at(self.frequencies)
-        return z * evaluate(poles, c, z) + offset[:, None]
+        return self.z * evaluate(poles, c, self.z) + offset[:, None]
 
     def error(self, samples: np.ndarray, values: np.ndarray) -> float:
         """Return the relative weighted error."""
-        weights = self.weights / self.weights.max()
-        return relative(weights * (samples - values), weights * samples)
+        return relative(self.rows * (samples - values), self.rows * samples)
+
+    def diagnose(self, data: Data, fit: Solution, at_limit: bool, seed: int) -> tuple[str, bool]:
+        """Warn if the conjugate response has under half the error."""
+        ordered = data.centred[:, self.frequencies.argsort()]
+        # A stable response turns clockwise. Only if this one does not is a second fit worth a try.
+        if (ordered.conj() * np.roll(ordered, -1, axis=1)).imag.sum() <= 0:
+            return "", False
+        mirror = Samples(replace(data, samples=data.samples.conj()))
+        start = mirror.greedy(fit.poles.size, random_state(seed))
+        better = descend(mirror, start, steps=20, tolerance=1e-3).error < (fit.error / 2) ** 2
+        return _CONJUGATED if better else "", True
 
     def axis(self) -> tuple[np.ndarray, str]:
         """Return the frequencies."""
         return self.frequencies, "frequency (Hz)"
-
-    def frequency(self, poles: np.ndarray) -> np.ndarray:
-        """Refuse."""
-        raise ValueError(NO_PERIOD)
-
-    def exponents(self, ratios: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Return the poles s, ds/d(ratio), and what turns a residue into an amplitude."""
-        if self.rate is not None:
-            return systems.exponents(ratios, self.rate)
-        omega = 2 * np.pi * self._centre
-        slope = 2 * omega / (1 + ratios) ** 2
-        return omega * (ratios - 1) / (ratios + 1), slope, slope
-
-    def system(self, poles: np.ndarray, c: np.ndarray, offset: np.ndarray) -> Any:
-        """Return the model, with a copy of its states for each input."""
-        from scipy.signal import StateSpace
-
-        a, b, c = systems.realise(poles, c, self.paired)
-        d = offset[:, None]
-        if self.rate is None:  # the bilinear map, which keeps the Gramians
-            one, omega = np.eye(len(a)), 2 * np.pi * self._centre
-            inverse, root = np.linalg.inv(a + one), np.sqrt(2 * omega)
-            d = d - c @ inverse @ b
-            a, b, c = omega * inverse @ (a - one), root * inverse @ b, root * c @ inverse
-        copies, outputs = np.eye(self.inputs), len(c) // self.inputs
-        parts = (
-            np.kron(copies, a),
-            np.kron(copies, b),
-            c.reshape(outputs, -1),
-            d.reshape(outputs, -1),
-        )
-        return StateSpace(*parts, **({} if self.rate is None else {"dt": systems.step(self.rate)}))

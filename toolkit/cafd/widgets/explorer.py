@@ -14,10 +14,10 @@ from numpy.typing import ArrayLike
 from .. import checks, kernels
 from ..calls.approximate import approximate, cgd, project
 from ..fit import Fit
-from ..kernels.descent import first_trial
+from ..kernels.backtracking import first_trial
 from ..kernels.division import decompose
 from ..kernels.grids import polar_argmax
-from ..signals.inputs import as_signal
+from ..signals import as_signal
 from . import panels
 from .base import Setting, Widget
 from .panels import Part

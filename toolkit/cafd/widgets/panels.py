@@ -170,7 +170,7 @@ def fit_charts(fit: Fit, channel: int) -> list[Part]:
     """Describe one channel of a fit over its samples, and the residual."""
     x, xlabel = fit._domain.axis()
     given, fitted = (rows.reshape(-1, x.size)[channel] for rows in (fit.samples, fit.reconstruct()))
-    if fit.frequencies is not None:
+    if fit._domain.in_frequency:
         return _response_charts(x, xlabel, given, fitted)
     if given.dtype == complex:
         lines = [

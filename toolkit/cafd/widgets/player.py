@@ -61,7 +61,7 @@ class HistoryPlayer(Widget):
         if not isinstance(fit, Fit):
             given = type(fit).__name__
             raise TypeError(f"fit must be a Fit, as from cafd.approximate, not {given}")
-        self._fit, self._signal = fit, fit._signal
+        self._fit, self._signal = fit, fit._data
         self._paths = _pole_paths(fit.history)
         self._trail_steps = panels.trail_steps(self._paths)
         self._errors = self._error_lines()

@@ -10,7 +10,7 @@ from ..fit import Fit
 from ..form import BlaschkeForm
 from ..kernels.grids import direct_argmax, direct_gains, polar_argmax
 from ..paper import polar_grid
-from ..signals.inputs import as_signal
+from ..signals import as_signal
 from ..signals.sampling import circle
 from . import panels
 from .base import Setting, Widget

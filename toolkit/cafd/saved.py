@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
-from ..history import History
-from ..kinds import KINDS
-from ..shapes import check_shapes
+from . import checks
+from .history import History
+from .kinds import KINDS, check_shapes
 from .writing import replace_file
 
 FORMAT, VERSIONS = "cafd-fit", (1, 2)
@@ -117,11 +116,12 @@ def _arrays(document: dict, kind: str) -> dict[str, Any]:
         names += ["frequencies"] if document["weights"] is None else ["frequencies", "weights"]
     arrays = {name: _decode(document[name], name) for name in names}
     poles, offset, samples = arrays["poles"], arrays["offset"], arrays["samples"]
-    if samples.dtype not in KINDS[kind].dtypes or samples.ndim > (3 if kind == "response" else 2):
+    wrong_type = kind != "impulse" and (samples.dtype == float) != (kind == "real")
+    if wrong_type or samples.ndim > (3 if kind == "response" else 2):
         raise ValueError(f"the samples are not of kind {kind!r}")
     if document["version"] < _version(kind, samples):
         raise ValueError(f"version {document['version']} cannot hold these samples")
-    check_shapes({"frequencies": None, "weights": None} | arrays)
+    check_shapes(arrays)
     checks.integer(offset.size, "the number of channels", high=checks.MAX_CHANNELS)
     checks.integer(samples.size, "the number of values", high=checks.MAX_VALUES)
     checks.integer(samples.size * poles.size, "values times degree", high=checks.MAX_WORK)

@@ -1,1 +1,0 @@
-"""Users' files: `reading` takes samples in, and `saved` is the JSON format of fits."""
