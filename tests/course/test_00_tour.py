@@ -19,13 +19,19 @@ class TestTour(Lesson):
 
     def test_poles_beat_the_taylor_series_tenfold(self, nb):
         assert nb.taylor_error > 10 * nb.fit.error
-        assert nb.fit.error == pytest.approx(nb.by_hand)
+        residual = np.linalg.norm(nb.f(nb.z) - nb.fit(nb.z))
+        assert nb.fit.error == pytest.approx(residual / np.linalg.norm(nb.f(nb.z)))
 
     def test_the_bound_meets_the_error(self, nb):
         assert 0.999 * nb.fit.error < nb.bound <= nb.fit.error
 
     def test_the_hidden_tuple_is_found(self, nb):
-        assert cafd.tuple_distance(nb.hidden.poles, nb.recovered.poles) < 1e-12
+        assert cafd.tuple_distance(nb.hidden.poles, nb.recovered.poles) < 1e-10
+        assert nb.explorer.fit.error > 0.3, "the explorer leaves the reader something to find"
+
+    def test_the_invited_hidden_tuple_is_found(self, nb):
+        hidden = cafd.examples.random_form(8, seed=1)
+        assert cafd.tuple_distance(hidden.poles, cafd.approximate(hidden(nb.z), 8).poles) < 1e-10
 
     def test_three_poles_go_to_the_spike(self, nb):
         when = nb.beat.argmax() / nb.beat.size

@@ -19,9 +19,9 @@ class TestHardySpace(Lesson):
         assert nb.inner(nb.f(nb.z), nb.f(nb.z)) == pytest.approx(np.sum(abs(nb.c) ** 2))
         assert np.allclose(nb.c[31:60] / nb.c[30:59], 1 / 1.2)
 
-    def test_the_kernel_reproduces(self, nb):
+    def test_the_szego_kernel_reproduces(self, nb):
         for a in (0j, 0.5j, -0.8, -0.95j):
-            e = nb.kernel(a, nb.z)
+            e = nb.szego(a, nb.z)
             assert nb.inner(e, e) == pytest.approx(1)
             assert nb.inner(nb.f(nb.z), e) == pytest.approx(np.sqrt(1 - abs(a) ** 2) * nb.f(a))
 
@@ -34,21 +34,26 @@ class TestHardySpace(Lesson):
 
     def test_the_basis_is_orthonormal(self, nb):
         assert np.allclose(nb.B, cafd.basis(nb.poles, nb.z))
-        assert np.allclose(nb.inner(nb.B[:, None], nb.B), np.eye(4))
+        assert np.allclose(nb.gram, np.eye(4))
         assert np.allclose(cafd.basis([0, 0, 0], nb.z), [nb.z**0, nb.z, nb.z**2])
+
+    @pytest.mark.parametrize("poles", [[0.8, 0.999], [0.999, 0.999, 0.999], [0.9999, 0.9999j]])
+    def test_the_claims_hold_near_the_rim(self, notebook, poles):
+        nb = notebook.run(f"poles = {poles}")
+        assert np.allclose(nb.gram, np.eye(len(poles)), atol=1e-9)
+        assert np.allclose(nb.gamma, nb.fit.coefficients)
 
     def test_the_projection(self, nb):
         assert np.allclose(nb.fit.coefficients, nb.gamma)
         assert np.allclose(nb.fit(nb.z), nb.gamma @ nb.B)
-        assert nb.fit.error**2 == pytest.approx(nb.squared)
+        assert nb.fit.error == pytest.approx(nb.error)
         assert np.allclose(nb.fit(nb.poles), nb.f(nb.poles))
 
     def test_the_order_does_not_matter(self, nb):
         for order in permutations(nb.poles):
             assert np.allclose(cafd.project(nb.f, order)(nb.z), nb.fit(nb.z))
 
-    def test_exercises(self, nb, exercise):
+    def test_exercises(self, exercise):
         assert exercise(1).exact.error < 1e-13
         assert exercise(1).exact.coefficients[0] == pytest.approx(3**-0.5)
-        assert exercise(2).largest <= np.linalg.norm(nb.c)
-        assert np.isclose(*exercise(3).slopes)
+        assert np.isclose(*exercise(2).slopes)

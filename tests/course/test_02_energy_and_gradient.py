@@ -1,3 +1,5 @@
+import inspect
+
 import numpy as np
 import pytest
 
@@ -13,15 +15,20 @@ class TestEnergyAndGradient(Lesson):
     ]
 
     def test_the_energy_of_one_pole_vanishes_at_the_rim(self, nb):
-        assert nb.one_pole == pytest.approx(cafd.energy(nb.f, nb.poles[:1]))
         near = [cafd.energy(nb.f, [-1 + 10.0**-k]) for k in (2, 4, 6)]
         assert near[2] < near[1] / 50 < near[0] / 2500
 
-    def test_plain_remainders_are_the_toolkits(self, nb):
-        assert np.allclose(nb.ours, nb.theirs)
-        assert sum(nb.gains) == pytest.approx(cafd.energy(nb.f, nb.poles))
+    def test_the_gains_and_the_last_remainder_share_the_norm(self, nb):
+        assert np.isclose(nb.E, cafd.energy(nb.f, nb.poles))
+        assert np.isclose(nb.E + nb.A, np.sum(abs(nb.c) ** 2))
 
-    def test_a_kernel_keeps_its_shape(self):
+    def test_the_source_on_show_loses_only_its_docstring(self, nb):
+        for kernel in (nb.kernels.remainder, nb.kernels.derivative_recursion, nb.kernels.gradient):
+            shown, whole = nb.source(kernel).data, inspect.getsource(kernel)
+            head, _, body = whole.split('"""')
+            assert shown == f"~~~python\n{head.rstrip()}{body}~~~"
+
+    def test_a_szego_kernel_keeps_its_shape(self):
         a, b = 0.2 + 0.5j, -0.4 + 0.3j
         before, after = (cafd.remainder_series(cafd.BlaschkeForm([b], [1]), p) for p in ([], [a]))
         assert np.allclose(after, np.conj((b - a) / (1 - np.conj(a) * b)) * before)
@@ -30,21 +37,29 @@ class TestEnergyAndGradient(Lesson):
         assert np.allclose(nb.by_remainder / nb.shifts, nb.by_remainder[-1] / 0.01, rtol=0.1)
         assert not np.isclose(nb.by_subtraction[0], nb.by_remainder[0], rtol=0.9, atol=0)
 
-    def test_the_gradients_agree(self, nb):
-        assert np.allclose(nb.plain, cafd.gradient(nb.f, nb.poles, recursion=True))
-        assert abs(nb.estimates - nb.plain).max(axis=1).min() < 1e-8
-        assert max(nb.default) < 1e-12 and max(nb.recursion) > 1e-9
+    def test_the_gradients_agree(self, notebook, nb):
+        for run in [nb, *map(notebook.run, self.changes)]:
+            short = run.kernels.gradient(run.c, run.poles)
+            assert np.allclose([run.paper_gradient(run.poles), run.estimate], short, atol=1e-6)
+
+    def test_the_recursion_loses_digits_as_poles_approach(self, nb):
+        def loss(gap):
+            tuples = [np.array([0.5, 0.5 + gap * way, -0.7j]) for way in cafd.circle(16)]
+            return np.mean(
+                [abs(nb.paper_gradient(a) - nb.kernels.gradient(nb.c, a)) for a in tuples]
+            )
+
+        assert 1e3 < loss(1e-4) / loss(1e-2) < 1e5
 
     def test_the_best_fit_matches_slopes(self, nb):
         assert nb.slope_gaps(nb.best.poles).max() < 1e-5 < 0.1 < nb.slope_gaps(nb.poles).min()
 
-    def test_the_arrows_point_uphill(self, nb):
-        for a, uphill in zip(nb.points, nb.arrows, strict=True):
-            here, there = (cafd.energy(nb.f, [*nb.poles[:2], b]) for b in (a, a + 1e-5 * uphill))
-            assert there > here
+    def test_each_arrow_lowers_the_error(self, nb):
+        for move in np.diag(nb.kernels.gradient(nb.c, nb.explorer.poles)):
+            assert cafd.project(nb.f, nb.poles + 0.01 * move).error < nb.explorer.fit.error
 
     def test_exercises(self, nb, exercise):
-        single, c = exercise(1).single, exercise(2).c
+        single, c = exercise(1).single, nb.c
         assert np.allclose([single.poles[0], single.error**2], [0.5, 1 - 27 / 32])
         assert np.allclose(cafd.remainder_series(nb.f, [0, 0, 0])[:20], c[3:23])
         assert cafd.energy(nb.f, [0, 0, 0]) == pytest.approx(np.sum(abs(c[:3]) ** 2))

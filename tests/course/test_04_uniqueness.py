@@ -7,6 +7,20 @@ from numpy.polynomial import Polynomial
 import cafd
 from course.lesson import Lesson
 
+TURNS = cafd.circle(49)
+
+
+def without(f, poles, k):
+    return Polynomial(cafd.remainder_series(f, np.delete(poles, k)))
+
+
+def is_coordinate_maximum(f, poles):
+    remainders = [without(f, poles, k) for k in range(len(poles))]
+    return all(
+        cafd.energy(g, [a]) > np.max(abs(cafd.feval(g, 400, angles=1024)) ** 2) - 1e-12
+        for g, a in zip(remainders, poles, strict=True)
+    )
+
 
 class TestUniqueness(Lesson):
     name = "04_uniqueness"
@@ -19,34 +33,43 @@ class TestUniqueness(Lesson):
             assert gains < 100 * gap
 
     def test_the_best_tuple_is_stationary_in_any_order(self, nb):
-        assert abs(np.diff(nb.sides)).max() < 1e-6
-        for order in permutations(nb.poles):
-            assert cafd.energy(nb.f, order) == pytest.approx(1 - nb.best.error**2)
+        best = nb.found[0]
+        for k, a in enumerate(best.poles):
+            g = without(nb.f, best.poles, k)
+            assert abs((1 - abs(a) ** 2) * g.deriv()(a) - np.conj(a) * g(a)) < 1e-6
+        for order in permutations(best.poles):
+            assert cafd.energy(nb.f, order) == pytest.approx(1 - best.error**2)
 
     def test_random_polynomials_have_one_isolated_best_tuple(self, nb):
         assert nb.spectra.min() > 1e-3
-        for fit, (first, *others) in zip(nb.fits, nb.surveys, strict=True):
-            assert np.isclose(first.error, fit.error) and first.converged
+        for f, (first, *others) in zip(nb.functions, nb.surveys, strict=True):
+            assert np.isclose(first.error, cafd.approximate(f, 3).error) and first.converged
             assert all(other.converged and other.error > first.error + 1e-4 for other in others)
         assert sum(len(found) > 1 for found in nb.surveys) > 20
 
     def test_a_coordinate_maximum_is_not_best(self, nb):
         assert nb.found[1].error > 1.05 * nb.found[0].error
-        for k, a in enumerate(nb.second):
-            g = nb.without(nb.f, nb.second, k)
-            assert cafd.energy(g, [a]) > np.max(abs(cafd.feval(g, 400, angles=1024)) ** 2) - 1e-12
+        assert is_coordinate_maximum(nb.f, nb.second)
+        pairs = zip(nb.functions, nb.surveys, strict=True)
+        assert sum(is_coordinate_maximum(f, ends[1].poles) for f, ends in pairs if ends[1:]) > 15
 
     def test_proposition_1(self, nb):
         for seed in range(50):
             pair = cafd.examples.random_form(2, seed).poles
             assert np.isclose(nb.by_the_proof(pair), cafd.project(nb.square, pair).error ** 2)
-        turned = [cafd.project(nb.square, [a, 1j * a]) for a in nb.radius * nb.turns]
-        assert np.allclose([fit.error**2 for fit in turned + nb.pairs], 9 / 16)
-        assert len(nb.pairs) == 12 and abs(nb.spectrum[0]) < 1e-6 and nb.spectrum[1] > 0.1
+        ends = nb.optima(nb.square, 2, starts=12)
+        assert len(ends) == 12 and np.allclose([fit.error**2 for fit in ends], 9 / 16)
+        spectrum = nb.hessian_spectrum(nb.square, nb.best_pair)
+        assert abs(spectrum[0]) < 1e-6 and spectrum[1] > 0.1
+
+    def test_the_error_stands_still_only_if_the_whole_pair_turns(self, nb):
+        for turn in TURNS[1:]:
+            assert np.isclose(cafd.project(nb.square, turn * nb.explorer.poles).error, 0.75)
+            assert cafd.project(nb.square, [turn, 1] * nb.explorer.poles).error > 0.7501
 
     def test_the_remainder_turns_with_the_first_pole(self, nb):
-        for a in nb.radius * nb.turns[::7]:
-            g, curve = Polynomial([a / 2, 1 / 2, -np.conj(a)]), a * nb.turns
+        for a in nb.best_pair[0] * TURNS[::7]:
+            g, curve = Polynomial([a / 2, 1 / 2, -np.conj(a)]), a * TURNS
             assert np.allclose(cafd.remainder_series(nb.square, [a])[:3], g.coef)
             assert np.isclose(1j * a * g.deriv()(1j * a) / g(1j * a), 1)
             assert abs(np.imag(curve * g.deriv()(curve) / g(curve))).max() > 0.5

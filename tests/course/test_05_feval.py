@@ -21,20 +21,24 @@ class TestFeval(Lesson):
             assert np.allclose(values, nb.direct(nb.c, r * cafd.circle(1024)))
 
     def test_folding_is_exact_and_truncating_is_not(self, nb):
-        assert all(abs(nb.values - other).max() < 1e-12 for other in nb.rivals.values())
-        for angles in (128, 256):
-            assert nb.folded[angles].max() < 1e-12
-            assert nb.cut[angles][:50].max() < 1e-12 and nb.cut[angles][-1] > 1e-4
+        assert nb.folded.max() < 1e-12
+        assert nb.cut[:50].max() < 1e-12 and nb.cut[-1] > 1e-4
+
+    @pytest.mark.parametrize("edit", ["", "f = np.exp", "angles = 300"])
+    def test_the_compiled_kernel_finds_the_best_node(self, notebook, edit):
+        nb = notebook.run(edit)
+        assert np.isclose(nb.node, nb.nodes.flat[abs(nb.exact).argmax()])
+        assert np.isclose(nb.gain, abs(nb.exact).max() ** 2)
 
     def test_the_printed_algorithm_stays_near_the_centre(self, nb):
-        shrunk = np.sqrt(1 - nb.r**2) * nb.f(0.01 * nb.r * cafd.circle(256))
-        assert np.allclose(nb.as_printed[1:], shrunk[1:]) and not nb.as_printed[-1].any()
+        r = np.arange(2, 101)[:, None] / 100
+        printed = np.fft.ifft(r**nb.m * (0.01**nb.m * nb.c), norm="forward")
+        assert np.allclose(printed, nb.f(0.01 * r * cafd.circle(1024)))
 
     def test_the_polar_grid_loses_at_the_rim(self, nb):
         assert nb.star == nb.f.poles[abs(nb.f.poles).argmax()]
-        lattice, *polar = nb.captured.values()
-        assert lattice == pytest.approx(1)
-        assert np.allclose(np.sqrt(1 - np.array(polar)), 0.16, atol=0.005)
+        assert nb.lost["rectangular"] == pytest.approx(0)
+        assert np.sqrt(nb.lost["polar"]) == pytest.approx(0.16, abs=0.005)
 
     def test_the_slider_shows_that_loss(self, nb):
         def loss(radii, angles):

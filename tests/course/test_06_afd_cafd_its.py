@@ -16,6 +16,11 @@ class TestGridSearches(Lesson):
         assert np.allclose(nb.afd.poles, nb.greedy) and np.allclose(nb.cyclic.poles, nb.poles)
         assert np.all(np.diff(nb.cyclic.history.errors) < 0)
 
+    def test_snapping_from_the_explorers_start_comes_near_the_true_poles(self, nb):
+        assert np.allclose(nb.explorer.poles, nb.afd.poles)
+        snapped = cafd.its(nb.f, 3, start=nb.explorer.poles)
+        assert snapped.converged and 0 < cafd.tuple_distance(snapped.poles, nb.true) < 0.05
+
     def test_the_greedy_rate_holds_and_has_the_right_slope(self, nb):
         shares = np.array(list(nb.combs.values())) * np.sqrt(nb.degrees + 1)
         assert shares.max() <= 1 and shares.max(axis=0)[:32].min() > 0.25
@@ -26,7 +31,9 @@ class TestGridSearches(Lesson):
         assert 1e-3 < min(nb.ends) < max(nb.ends) < 0.05
 
     def test_the_floor_is_proportional_to_the_gap(self, nb):
-        assert nb.miss == pytest.approx(abs((nb.a - nb.b) / (1 - np.conj(nb.a) * nb.b)))
+        a, b = 0.61 + 0.34j, nb.true[0]
+        miss = cafd.project(cafd.BlaschkeForm([b], [1]), [a]).error
+        assert miss == pytest.approx(abs((a - b) / (1 - np.conj(a) * b)))
         assert np.polyfit(np.log(nb.gaps), np.log(nb.found), 1)[0] == pytest.approx(1, abs=0.2)
 
     def test_only_a_joint_move_leads_downhill(self, nb):
