@@ -87,17 +87,24 @@ def _port(env):
 
 
 @contextlib.contextmanager
+def open_browser(path):
+    """Yield headless Chromium."""
+    expect.set_options(timeout=PATIENCE * 1000)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
+        yield browser
+        browser.close()
+
+
+@contextlib.contextmanager
 def open_lab(folder, browser_path, scale=1):
     """Yield a `Lab` on a touch screen with `scale` device pixels to a CSS pixel."""
-    expect.set_options(timeout=PATIENCE * 1000)
-    with server(folder) as address, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=browser_path, args=FLAGS)
+    with server(folder) as address, open_browser(browser_path) as browser:
         page = browser.new_page(
             viewport={"width": 1400, "height": 1300}, device_scale_factor=scale, has_touch=True
         )
         page.set_default_timeout(PATIENCE * 1000)
         yield Lab(page, address, folder / "root")
-        browser.close()
 
 
 class Lab:
@@ -184,6 +191,16 @@ class Lab:
             "data-jp-theme-name", f"JupyterLab {name}"
         )
         self.page.locator("#jupyterlab-splash").wait_for(state="detached")
+
+
+def touch(widget, points):
+    """Drag a finger through points of a widget's disc."""
+    screen = widget.page.context.new_cdp_session(widget.page)
+    for k, a in enumerate(points):
+        point = dict(zip("xy", spot(widget, a), strict=True))
+        event = {"type": "touchMove" if k else "touchStart", "touchPoints": [point]}
+        screen.send("Input.dispatchTouchEvent", event)
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
 
 
 def font_size(part):

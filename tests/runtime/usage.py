@@ -44,7 +44,6 @@ ARGUMENTS = {
     "index": 1,
     "x": 0.25,
     "y": 0,
-    "text": "0.5j",
     "value": 90,
     "factor": 4,
 }

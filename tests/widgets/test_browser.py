@@ -1,6 +1,5 @@
 """The widgets in real JupyterLab, under a mouse, a finger and a keyboard."""
 
-import os
 import re
 import time
 
@@ -11,7 +10,7 @@ from nbclient import NotebookClient
 from nbconvert import HTMLExporter
 from playwright.sync_api import expect
 
-from live_lab import PANEL, PATIENCE, find_browser, font_size, open_lab, spot
+from live_lab import PANEL, PATIENCE, font_size, open_lab, spot, touch
 
 START = [0.5, 0.5j, -0.5]
 EXPLORER = f"w = PoleExplorer(cafd.examples.PAPER['5.3'].f, poles={START})\n"
@@ -20,12 +19,8 @@ PIXEL = 0.01  # a little more than one pixel, in units of the disc's radius
 
 
 @pytest.fixture(scope="module")
-def session(tmp_path_factory):
-    browser = find_browser()
-    if browser is None:
-        reason = "the browser test found no Chromium: put one on PATH, or set CAFD_BROWSER"
-        (pytest.fail if os.environ.get("CAFD_REQUIRE_BROWSER") else pytest.skip)(reason)
-    with open_lab(tmp_path_factory.mktemp("lab"), browser, scale=2) as lab:
+def session(tmp_path_factory, chromium):
+    with open_lab(tmp_path_factory.mktemp("lab"), chromium, scale=2) as lab:
         yield lab
 
 
@@ -89,12 +84,7 @@ def test_a_pole_dragged_past_the_rim_is_held_inside(lab):
 
 def test_dragging_with_a_finger(lab):
     widget = lab.show(EXPLORER + "w")
-    screen = lab.page.context.new_cdp_session(lab.page)
-    for k, a in enumerate(np.linspace(-0.5, -0.3 - 0.6j, 6)):
-        point = dict(zip("xy", spot(widget, a), strict=True))
-        event = {"type": "touchMove" if k else "touchStart", "touchPoints": [point]}
-        screen.send("Input.dispatchTouchEvent", event)
-    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    touch(widget, np.linspace(-0.5, -0.3 - 0.6j, 6))
     lab.settle(widget)
     assert poles(lab) == pytest.approx([0.5, 0.5j, -0.3 - 0.6j], abs=PIXEL)
 

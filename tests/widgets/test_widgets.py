@@ -27,7 +27,7 @@ def test_explorer_shows_the_projection_after_every_action(f, capfd):
     for action, arguments in [
         ("move", {"index": 1, "x": -0.3, "y": 0.6}),
         ("move", {"index": 2, "x": 4, "y": 3}),
-        ("type", {"index": 0, "text": "0.1i"}),
+        ("place", {"index": 0, "x": 0, "y": 0.1}),
         *((name, {}) for name in ("snap", "add", "remove", "cgd", "best", "reset", "undo")),
     ]:
         shown = ask(explorer, action, **arguments)
@@ -76,36 +76,11 @@ def test_a_pole_dragged_past_the_rim_is_held_inside():
     assert explorer.selected == 1
 
 
-@pytest.mark.parametrize(
-    ("text", "pole"),
-    [
-        ("0.3 - 0.4i", 0.3 - 0.4j),
-        (" (−.5+1e-1J) ", -0.5 + 0.1j),
-        ("0.25*i", 0.25j),
-        ("0", 0),
-        ("0.99999", 0.99999),
-    ],
-)
-def test_typed_values_are_exact(text, pole):
+def test_a_typed_pole_is_placed_exactly_or_refused():
     explorer = PoleExplorer(F, 2)
-    ask(explorer, "type", index=1, text=text)
-    assert explorer.poles[1] == pole
-
-
-@pytest.mark.parametrize(
-    "text", ["", "half", "0.1 2", "0,5", "nan", "inf", "1e999", "i", "0.8+0.8i", "1e308+1e308i"]
-)
-def test_a_bad_typed_value_gives_a_message_and_loses_nothing(text):
-    explorer = PoleExplorer(F, 2)
-    fit = explorer.fit
-    note = ask(explorer, "type", index=0, text=text)["note"]
-    assert note["problem"]
-    assert "not a complex number" in note["text"] or "unit circle" in note["text"]
-    assert explorer.fit is fit
-    assert control(explorer, "type")["value"] == text
-    explorer.selected = 1
-    assert not scene(explorer)["note"]
-    assert not control(explorer, "type")["invalid"]
+    ask(explorer, "place", index=1, x=0.99999, y=0)
+    assert "unit circle" in ask(explorer, "place", index=1, x=0.8, y=0.8)["note"]["text"]
+    assert explorer.poles[1] == 0.99999
 
 
 def test_snap_and_add_go_to_the_best_node():

@@ -23,14 +23,13 @@ from ..plots.style import COLOUR_MAP, COLOURS
 from . import still
 from .panels import MOST_ZOOM, Part, View
 
-_HERE = Path(__file__).parent
-_PALETTE = {"lines": COLOURS, "map": mpl.colormaps[COLOUR_MAP](range(256), bytes=True).tobytes()}
+PALETTE = {"lines": COLOURS, "map": mpl.colormaps[COLOUR_MAP](range(256), bytes=True).tobytes()}
+VIEW_SCRIPTS = "link.js", "canvas.js", "gestures.js", "controls.js", "view.js"
 
 
-def _module() -> str:
-    """Join the scripts: anywidget loads one text, which cannot import its neighbours."""
-    names = ("link.js", "canvas.js", "gestures.js", "view.js")
-    texts = ((_HERE / name).read_text("utf-8") for name in names)
+def source(*names: str) -> str:
+    """Join files of this folder. A widget or a page gets one script, which cannot import others."""
+    texts = (Path(__file__).with_name(name).read_text("utf-8") for name in names)
     return re.sub(r"(?m)^import .*\n", "", "\n".join(texts))
 
 
@@ -48,9 +47,9 @@ class Setting(traitlets.TraitType):
 class Widget(anywidget.AnyWidget):
     """A widget that answers each request, and each change of a `Setting`, with a scene."""
 
-    _esm = _module()
-    _css = (_HERE / "view.css").read_text("utf-8")
-    _palette = traitlets.Dict(_PALETTE).tag(sync=True)
+    _esm = source(*VIEW_SCRIPTS)
+    _css = source("view.css")
+    _palette = traitlets.Dict(PALETTE).tag(sync=True)
     _scene = traitlets.Dict().tag(sync=True)
     _answer = traitlets.Dict().tag(sync=True)
 
@@ -148,7 +147,7 @@ class Widget(anywidget.AnyWidget):
         try:
             getattr(self, f"_do_{action}")(**arguments)
         except (TypeError, ValueError) as error:
-            self._note |= {"text": str(error), "problem": True}
+            self._note = {"text": str(error), "problem": True}
         finally:
             self._answering = False
             self._refresh()

@@ -1,8 +1,8 @@
 """The widget whose poles can be dragged."""
 
-import cmath
+import contextlib
 import math
-import re
+import os
 from collections import deque
 from dataclasses import replace
 from typing import Any
@@ -18,7 +18,8 @@ from ..kernels.backtracking import first_trial
 from ..kernels.division import decompose
 from ..kernels.grids import polar_argmax
 from ..signals import as_signal
-from . import panels
+from ..writing import replace_file
+from . import page, panels
 from .base import Setting, Widget
 from .panels import Part
 
@@ -30,40 +31,14 @@ _UNDO_DEPTH, _UNDO_SAMPLES = 200, 2**25
 # With `trials`, CGD has these settings. In the paper's neighbourhood of 0.05 every trial point
 # would lie under its pole's marker.
 _LINE_SEARCH: Part = {"beta": 0.5, "neighbourhood": 0.5}
+_HOW_FOUND = "method", "history", "converged", "reason"  # These are fields of a Fit.
 _BEATEN_BY = 1e-9  # A smaller lead over the rival may be rounding.
-# Each button has a label and a tip. A press runs the method `_do_<name>`.
-_BUTTONS = {
-    "snap": ("Snap", "Move this pole to the best node of the grid, if it is better"),
-    "add": ("Add", "Add a pole at the best node"),
-    "remove": ("Remove", "Remove this pole"),
-    "cgd": ("CGD", "Run complex gradient descent from these poles"),
-    "best": ("Best", "Jump to the best fit found at this degree"),
-    "undo": ("Undo", "Take back the last change of the poles"),
-    "reset": ("Reset", "Go back to the first poles"),
-    "reveal": ("Reveal", "Show the hidden poles as crosses, or hide them again"),
-}
 
 
 def _spiral(count: int) -> np.ndarray:
     """Spread poles over the disc with no symmetry, which gradient steps could never break."""
     k = np.arange(count)  # Each pole is a golden angle further round, as in a sunflower.
     return 0.7 * np.sqrt((k + 0.5) / count) * np.exp(1j * (0.5 + k * np.pi * (3 - np.sqrt(5))))
-
-
-def _parse_pole(text: str) -> complex:
-    """Read a typed point of the disc, in the notation of Python or of mathematics."""
-    cleaned = text.lower().replace("−", "-").replace("i", "j").replace("*j", "j")
-    try:
-        # Blanks may surround a sign, but "0.1 2" is not 0.12.
-        a = complex(re.sub(r"\s*([-+j])\s*", r"\1", cleaned))
-    except ValueError:
-        a = complex("nan")
-    quoted = text[:40]
-    if not cmath.isfinite(a):
-        raise ValueError(f"{quoted!r} is not a complex number; type one like 0.3 - 0.4i")
-    if math.hypot(a.real, a.imag) >= 1:
-        raise ValueError(f"{quoted.strip()} is on or outside the unit circle; a pole needs |a| < 1")
-    return a
 
 
 class PoleExplorer(Widget):
@@ -129,20 +104,21 @@ class PoleExplorer(Widget):
     ) -> None:
         if not isinstance(rival, Fit | None):
             raise TypeError(f"rival must be a Fit, not {type(rival).__name__}")
-        if degree is None and poles is None:
-            if rival is None:
-                raise TypeError("give a degree (a positive integer), poles or a rival")
+        if degree is None and poles is None and rival:
             degree = rival.degree
-        self._signal = as_signal(f, samples)
-        degree = None if degree is None else self._signal.check_degree(degree)
+        if degree is None and poles is None:
+            raise TypeError("give a degree (a positive integer), poles or a rival")
+        self._signal = signal = as_signal(f, samples)
+        degree = None if degree is None else signal.check_degree(degree)
         start = _spiral(degree or 1) if poles is None else checks.poles(poles)
         if degree not in (None, start.size):
             raise ValueError(f"poles has {start.size} points, but the degree is {degree}")
-        self._first = self._fit = project(self._signal, start)
-        self._arrows, self._turn, self._trials = bool(arrows), bool(turn), bool(trials)
+        self._first = self._fit = project(signal, start)
+        self._options = {"arrows": bool(arrows), "turn": bool(turn), "trials": bool(trials)}
         # The rival is measured as the poles on show are, so that the contest is fair.
-        self._rival = rival and replace(project(self._signal, rival.poles), method=rival.method)
-        self._hidden = rival and rival.poles if hidden is None else checks.poles(hidden, "hidden")
+        self._rival = rival and (project(signal, rival.poles).error, rival.method, rival.degree)
+        theirs = rival.poles if rival else np.empty(0)
+        self._hidden = theirs if hidden is None else checks.poles(hidden, "hidden")
         self._revealed, self._turned = False, 0
         depth = min(_UNDO_DEPTH, _UNDO_SAMPLES // self._fit.samples.size)
         self._past: deque[tuple[Fit, int]] = deque(maxlen=depth)
@@ -164,6 +140,50 @@ class PoleExplorer(Widget):
     @poles.setter
     def poles(self, poles: ArrayLike) -> None:
         self._show(project(self._signal, poles))
+
+    def save_html(self, path: str | os.PathLike) -> None:
+        """Write the explorer, as it is now, as one page that needs no Python and no network.
+
+        A failed save leaves an older file whole.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file to write.
+
+        Raises
+        ------
+        ValueError
+            If the signal is too long, or the page could not reproduce the fit on show.
+
+        Examples
+        --------
+        >>> import numpy as np, cafd, pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     cafd.widgets.PoleExplorer(np.exp, 2).save_html(pathlib.Path(folder, "exp.html"))
+        """
+        replace_file(path, page.html(self._state()).encode())
+
+    def _state(self) -> Part:
+        """Return all that page_explorer.js needs to go on from here, as plain data."""
+        with self._lock:
+            return page.describe(self._signal, self._fit) | {
+                **self._options,
+                "first": page.packed(self._first.poles),
+                "rival": self._rival,
+                "hidden": page.packed(self._hidden),
+                "revealed": self._revealed,
+                "selected": self.selected,
+                "channel": self.channel,
+                "view": self._view.describe(),
+            }
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> Any:
+        """Offer the state too, for a website, unless a page would be refused."""
+        if bundle := super()._repr_mimebundle_(**kwargs):
+            with contextlib.suppress(ValueError):
+                bundle[0][page.MIME_TYPE] = self._state()
+        return bundle
 
     def __repr__(self) -> str:
         return f"PoleExplorer(degree={self._fit.degree})"
@@ -212,7 +232,7 @@ class PoleExplorer(Widget):
 
     def _refused(self, fit: Fit) -> np.ndarray:
         """Return the tuples that the line search refused on its way to this fit, as rows."""
-        if not (self._trials and fit.method == "cgd" and len(fit.history) > 1):
+        if not (self._options["trials"] and fit.method == "cgd" and len(fit.history) > 1):
             return np.empty(0)
         start, beta = fit.history.poles[0], _LINE_SEARCH["beta"]
         move = self._gradient(start)
@@ -235,16 +255,15 @@ class PoleExplorer(Widget):
         self._show(self._with_pole(index, self._view.dragged_to(x, y)), gesture)
 
     def _do_turn(self, value: int) -> None:
-        turned = self.poles * cmath.rect(1, math.radians(value - self._turned))
+        turned = self.poles * np.exp(1j * math.radians(value - self._turned))
         self._show(project(self._signal, turned), "turn")
         self._turned = value
 
     def _do_reveal(self) -> None:
         self._revealed = not self._revealed
 
-    def _do_type(self, index: int, text: str) -> None:
-        self._note = {"typed": text}  # A refused text stays in its field, to be mended.
-        self._show(self._with_pole(index, _parse_pole(text)))
+    def _do_place(self, index: int, x: float, y: float) -> None:
+        self._show(self._with_pole(index, complex(x, y)))
 
     def _do_add(self, x: float | None = None, y: float = 0.0) -> None:
         a = self._best_node(self.poles) if x is None else self._view.dragged_to(x, y)
@@ -263,12 +282,14 @@ class PoleExplorer(Widget):
     def _do_cgd(self) -> None:
         cost = self._signal.taylor.size * (self._fit.degree + _STEP_OVERHEAD)
         steps = int(np.clip(_CGD_WORK / cost, 10, 10000))
-        options = {"max_steps": 1, **_LINE_SEARCH} if self._trials else {"max_steps": steps}
+        options = (
+            _LINE_SEARCH | {"max_steps": 1} if self._options["trials"] else {"max_steps": steps}
+        )
         fit = cgd(self._signal, self.poles, progress=False, **options)
         taken = len(fit.history) - 1
         ending = "press CGD again to go on" if taken == steps and not fit.converged else fit.reason
         ending = f"It took {taken} step{'s' * (taken != 1)}: {ending}."
-        if self._trials:
+        if self._options["trials"]:
             ending = f"Trial steps refused: {len(self._refused(fit))}."
         self._improve("CGD", "descent from here", fit, ending)
 
@@ -276,9 +297,7 @@ class PoleExplorer(Widget):
         fit = approximate(self._signal, self._fit.degree, progress=False)
         # The coefficients depend on the order of the poles, so they are found again.
         kept = project(self._signal, panels.matched(self.poles, fit.poles))
-        fit = replace(
-            fit, **{k: vars(kept)[k] for k in ("poles", "coefficients", "offset", "error")}
-        )
+        fit = replace(kept, **{name: getattr(fit, name) for name in _HOW_FOUND})
         self._improve("Best", "the default solver", fit, f"It stopped because {fit.reason}.")
 
     def _do_reset(self) -> None:
@@ -303,22 +322,21 @@ class PoleExplorer(Widget):
         if fit.method == "cgd":
             trails = np.vstack([steps[panels.trail_steps(steps)], fit.poles]).T
         marks = [(a, "refused") for a in self._refused(fit).ravel()]
-        if self._revealed and self._hidden is not None:
-            marks += [(a, "cross") for a in self._hidden]
-        drawn: Part = {"movable": True, "trails": trails, "marks": marks}
+        marks += [(a, "cross") for a in self._hidden if self._revealed]
+        drawn: Part = {"movable": True, "growable": True, "trails": trails, "marks": marks}
         status = f"Degree {fit.degree}, relative error {fit.error:.4g}"
-        if rival := self._rival:
-            beaten = fit.degree <= rival.degree and fit.error < rival.error - _BEATEN_BY
+        if self._rival:
+            error, method, degree = self._rival
+            beaten = fit.degree <= degree and fit.error < error - _BEATEN_BY
             verdict = "Beaten" if beaten else "To beat"
-            status += f"\n{verdict}: {rival.error:.4g} ({rival.method}, degree {rival.degree})"
-        if self._arrows:
+            status += f"\n{verdict}: {error:.4g} ({method}, degree {degree})"
+        if self._options["arrows"]:
             drawn["arrows"] = slope = self._gradient(fit.poles)
             status += f"\nNorm of the gradient: {np.linalg.norm(slope):.3g}"
-        disc = panels.disc_panel(self._landscape[1], fit.poles, index, **drawn)
         return {
             "status": status,
             "hint": "Drag a pole, or move it with the arrow keys. Double-click to add one.",
-            "disc": disc | {"growable": True},
+            "disc": panels.disc_panel(self._landscape[1], fit.poles, index, **drawn),
             "charts": panels.fit_charts(fit, self.channel),
             "controls": self._controls(),
         }
@@ -327,20 +345,17 @@ class PoleExplorer(Widget):
         """Describe the menu of poles, the field for typing the selected one, and the buttons."""
         fit, index = self._fit, self.selected
         numbers = [str(k + 1) for k in range(fit.degree)]
-        text = self._note.get("typed", panels.written(fit.poles[index], 6))
-        field = {"index": index, "value": text, "invalid": "typed" in self._note}
-        enabled = dict.fromkeys(_BUTTONS, True) | {"remove": fit.degree > 1}
-        enabled |= {"add": fit.degree < self._signal.max_degree, "undo": bool(self._past)}
-        buttons = (
-            {"kind": "button", "name": name, "label": label, "tip": tip, "enabled": enabled[name]}
-            for name, (label, tip) in _BUTTONS.items()
-            if name != "reveal" or self._hidden is not None
-        )
+        value = panels.written(fit.poles[index], 6)
+        # A press of a button runs the method `_do_<name>`. controls.js has the labels.
+        names = ["snap", "add", "remove", "cgd", "best", "undo", "reset"]
+        names += ["reveal"] * (self._hidden.size > 0)
+        enabled = {"add": fit.degree < self._signal.max_degree, "remove": fit.degree > 1}
+        enabled["undo"] = bool(self._past)
         turn = {"kind": "slider", "name": "turn", "label": "Turn (°)", "action": "turn"}
         return [
             self._control("menu", "selected", "Pole", options=numbers),
-            {"kind": "field", "name": "type", "label": "at", **field},
-            *buttons,
+            {"kind": "field", "name": "place", "index": index, "value": value},
+            *({"kind": "button", "name": n, "enabled": enabled.get(n, True)} for n in names),
             *self._channel_menu(fit.names),
-            *[turn | {"value": self._turned, "min": 0, "max": 360}] * self._turn,
+            *[turn | {"value": self._turned, "min": 0, "max": 360}] * self._options["turn"],
         ]

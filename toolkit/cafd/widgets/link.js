@@ -13,6 +13,12 @@ export class Link {
     this.queue = []; // the first request is in flight
     this.slow = false;
     this.lost = false; // the kernel that made the widget has gone
+    this.complaint = null; // a note on input that the view refused, until the next request
+  }
+
+  complain(text) {
+    this.complaint = text && { text, problem: true };
+    this.onChange();
   }
 
   get idle() {
@@ -22,6 +28,7 @@ export class Link {
   // A request replaces the last waiting one if both have the same topic.
   send(request, topic = null) {
     if (this.lost) return;
+    this.complaint = null;
     if (topic && this.queue.length > 1 && this.queue.at(-1).topic === topic) this.queue.pop();
     this.queue.push({ topic, content: { ...request, id: `${this.prefix}-${this.count++}` } });
     if (this.queue.length === 1) this.start();

@@ -146,9 +146,7 @@ def chart(
     }
 
 
-def _response_charts(
-    hz: np.ndarray, xlabel: str, given: np.ndarray, fitted: np.ndarray
-) -> list[Part]:
+def _response_chart(hz: np.ndarray, xlabel: str, given: np.ndarray, fitted: np.ndarray) -> Part:
     """Describe a frequency response, whose points come in any order, in decibels."""
     order = hz.argsort()
     positive = order[hz[order] > 0]
@@ -156,42 +154,31 @@ def _response_charts(
     order = positive if decades else order
     x = np.log10(hz[order]) if decades else hz[order]
     floor = 1e-16 * abs(given).max() or 1.0  # Zero has no value in decibels.
-    data, model, residual = (
-        20 * np.log10(np.maximum(abs(y[order]), floor)) for y in (given, fitted, given - fitted)
-    )
+    data, model = (20 * np.log10(np.maximum(abs(y[order]), floor)) for y in (given, fitted))
     lines = [Line(x, data, INK, "samples", "wide"), Line(x, model, 0, "fit")]
-    return [
-        chart(lines, xlabel, "gain (dB)", [data], decades=decades),
-        chart([Line(x, residual, 1)], xlabel, "|residual| (dB)", decades=decades),
-    ]
+    return chart(lines, xlabel, "gain (dB)", [data], decades=decades)
 
 
 def fit_charts(fit: Fit, channel: int) -> list[Part]:
-    """Describe one channel of a fit over its samples, and the residual."""
+    """Describe one channel of a fit over its samples and, for a signal, the residual."""
     x, xlabel = fit._domain.axis()
     given, fitted = (rows.reshape(-1, x.size)[channel] for rows in (fit.samples, fit.reconstruct()))
     if fit._domain.in_frequency:
-        return _response_charts(x, xlabel, given, fitted)
+        return [_response_chart(x, xlabel, given, fitted)]
+    parts: list[tuple] = [(np.real, INK, "samples", 0, "fit")]
     if given.dtype == complex:
-        lines = [
-            Line(x, given.real, 0, "Re f", "wide"),
-            Line(x, given.imag, 2, "Im f", "wide"),
-            Line(x, fitted.real, 0, "Re fit"),
-            Line(x, fitted.imag, 2, "Im fit"),
-        ]
-    else:
-        lines = [Line(x, given, INK, "samples", "wide"), Line(x, fitted, 0, "fit")]
+        parts = [(np.real, 0, "Re f", 0, "Re fit"), (np.imag, 2, "Im f", 2, "Im fit")]
+    wide = [Line(x, part(given), colour, label, "wide") for part, colour, label, _, _ in parts]
+    thin = [Line(x, part(fitted), colour, label) for part, _, _, colour, label in parts]
+    # The samples alone set the axis, so that it holds still while the fit moves.
+    overlay = chart(wide + thin, xlabel, "value", [line.y for line in wide])
     # The residual's axis is logarithmic and reaches up to the size of the signal, so that a small
     # residual lies low and still shows its shape.
     largest = (residual := abs(given - fitted)).max()
     top = math.log10(max(abs(given - given.mean()).max(), largest) or 1.0)
     low = max(math.log10(largest or _TINY), top - 17) - _RESIDUAL_DECADES
     size = Line(x, np.log10(np.maximum(residual, 10**low)), 1, f"largest {largest:.3g}")
-    return [
-        # The samples alone set the axis, so that it holds still while the fit moves.
-        chart(lines, xlabel, "value", [line.y for line in lines if line.style == "wide"]),
-        chart([size], xlabel, "|residual|", [low, top], powers=True),
-    ]
+    return [overlay, chart([size], xlabel, "|residual|", [low, top], powers=True)]
 
 
 def _landscape(heights: np.ndarray, label: str, cells: bool = False) -> Part:
@@ -255,18 +242,19 @@ def disc_panel(
     poles: Any = (),
     selected: int | None = None,
     *,
-    movable: bool = False,
     trails: Any = (),
     nodes: Any = (),
-    ring: float | None = None,
     marks: Sequence[tuple[complex, str]] = (),
     arrows: Any = (),
+    **plain: Any,
 ) -> Part:
     """Describe the disc, with a landscape as its background or none.
 
-    `trails` has the path of a pole in each row. `nodes` are the points of a grid, `ring` is the
-    radius of a dashed circle, and a mark is a point with its shape, "dot", "cross" or "refused".
-    `arrows` has a vector for each pole.
+    `trails` has the path of a pole in each row, and `arrows` a vector for each pole. `nodes` are
+    the points of a grid. A mark is a point with its shape: "dot", "cross" or "refused".
+
+    What is `plain` goes to the view as it is: whether poles are `movable`, whether their number is
+    `growable`, and the radius of a dashed `ring`.
     """
     # The arrows keep their proportions. The longest follows the cube root of its vector's length,
     # so that it shrinks near a peak but shows over many decades.
@@ -276,10 +264,8 @@ def disc_panel(
         "landscape": background,
         "poles": [(float(a.real), float(a.imag)) for a in poles],
         "selected": selected,
-        "movable": movable,
         "trails": [_packed(path[~np.isnan(path)]) for path in trails],
         "nodes": _packed(nodes),
         "arrows": _packed(np.multiply(arrows, stretch)),
-        "ring": ring,
         "marks": [(float(a.real), float(a.imag), shape) for a, shape in marks],
-    }
+    } | plain

@@ -75,7 +75,7 @@ def _draw_disc(ax: Axes, part: Part, view: Part) -> None:
     # White with a dark edge shows on every colour of the map.
     light: Part = {"color": "white", "path_effects": [withStroke(linewidth=2.2, foreground="0.1")]}
     ax.plot(*_xy(part["nodes"]), "o", color="white", mec="0.1", mew=0.4, ms=3)
-    if part["ring"]:
+    if part.get("ring"):
         ax.add_patch(Circle((0, 0), part["ring"], fill=False, linestyle="--", **light))
     for trail in part["trails"]:
         ax.plot(*_xy(trail), lw=1, **(light if land else {"color": COLOURS[0]}))

@@ -1,125 +1,18 @@
 // One view of a widget: it shows the kernel's scene and turns gestures into requests.
 
 import { drawChart, drawDisc, readTheme } from "./canvas.js";
+import { add, CONTROLS } from "./controls.js";
 import { handleGestures } from "./gestures.js";
 import { Link } from "./link.js";
 
 const LENSES = [["+", "Zoom in", 2], ["−", "Zoom out", 0.5], ["1×", "Whole disc", 0]];
-const SPEEDS = [0.25, 0.5, 1, 2, 4];
-const SHORTEST_TICK = 60; // milliseconds between the player's requests
 const WAITING = { text: "Waiting for the kernel…" };
 const LOST = { text: "Run this cell again: the kernel was restarted or stopped.", problem: true };
-
-function add(parent, tag, properties = {}) {
-  return parent.appendChild(Object.assign(document.createElement(tag), properties));
-}
 
 // Rewriting equal text would clear the reader's selection and make a screen reader repeat it.
 function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
-
-function addPlayer(box, input, link, set, signal) {
-  let timer = null;
-  const button = add(box, "button", { textContent: "Play", className: "cafd-play" });
-  const speed = document.createElement("select");
-  speed.ariaLabel = speed.title = "Speed";
-  speed.append(...SPEEDS.map((factor) => new Option(`${factor}×`, factor, false, factor === 1)));
-  // The milliseconds that a step is on show. At speed 1, a short history lasts up to ten seconds.
-  const pace = () => Math.max(SHORTEST_TICK, Math.min(700, 10000 / input.max)) / speed.value;
-  const wait = () => (timer = setTimeout(advance, Math.max(SHORTEST_TICK, pace())));
-  const pause = () => {
-    clearTimeout(timer);
-    timer = null;
-    button.textContent = "Play";
-  };
-  const advance = () => {
-    if (link.lost) return pause();
-    wait();
-    if (!link.idle) return;
-    // Long descents do most of their moving early, so the stride grows with the step.
-    const stride = Math.max(1, input.valueAsNumber / 25) * Math.max(1, SHORTEST_TICK / pace());
-    set(input.valueAsNumber + Math.floor(stride));
-    if (input.value === input.max) pause();
-  };
-  button.onclick = () => {
-    if (timer) return pause();
-    if (input.value === input.max) set(0);
-    wait();
-    button.textContent = "Pause";
-  };
-  for (const [textContent, change] of [["Back", -1], ["Next", 1]]) {
-    add(box, "button", { textContent }).onclick = () => {
-      pause();
-      set(input.valueAsNumber + change);
-    };
-  }
-  box.append(speed);
-  input.addEventListener("pointerdown", pause);
-  signal.addEventListener("abort", pause);
-}
-
-// Each builds a control, and returns the function that updates it from its part of a scene.
-// While requests are under way, the control is ahead of the scene and keeps its own value.
-const CONTROLS = {
-  button(parent, { name, label, tip }, link) {
-    const button = add(parent, "button", { textContent: label, title: tip });
-    button.onclick = () => link.send({ action: name });
-    return ({ enabled }) => (button.disabled = !enabled);
-  },
-
-  slider(parent, { name, label, min, max, playable, action }, link, signal) {
-    const box = add(parent, "span", { className: "cafd-slider" });
-    const holder = add(box, "label", { textContent: label });
-    const input = add(holder, "input", { type: "range", min, max, ariaLabel: label });
-    const output = add(box, "span", { className: "cafd-value" });
-    const set = (value) => {
-      input.value = value;
-      output.textContent = input.value;
-      const request = action ? { action } : { action: "set", name };
-      link.send({ ...request, value: input.valueAsNumber }, name);
-    };
-    input.oninput = () => set(input.value);
-    if (playable) addPlayer(box, input, link, set, signal);
-    for (const part of box.querySelectorAll("input, button")) part.disabled = min === max;
-    return ({ value }) => {
-      if (link.idle) output.textContent = input.value = value;
-    };
-  },
-
-  menu(parent, { name, label }, link) {
-    const menu = add(add(parent, "label", { textContent: label }), "select", { ariaLabel: label });
-    menu.onchange = () => link.send({ action: "set", name, value: menu.selectedIndex }, name);
-    return ({ options, value }) => {
-      if (!link.idle) return;
-      if (menu.length !== options.length) menu.replaceChildren(...options.map((o) => new Option(o)));
-      menu.selectedIndex = value;
-    };
-  },
-
-  field(parent, { name, label }, link) {
-    const properties = { type: "text", spellcheck: false, ariaLabel: "Value of the pole" };
-    const input = add(add(parent, "label", { textContent: label }), "input", properties);
-    let [shown, editing] = [null, false];
-    const submit = () => {
-      if (editing) link.send({ action: name, index: shown.index, text: input.value });
-      editing = false;
-    };
-    input.oninput = () => (editing = true);
-    input.onblur = submit;
-    input.onkeydown = ({ key }) => {
-      if (key === "Enter") submit();
-      if (key === "Escape") [editing, input.value] = [false, shown.value];
-    };
-    return (part) => {
-      // A drag is never idle, and the field should follow it. Only typed text is ahead.
-      if (editing || link.queue.some(({ content }) => content.action === name)) return;
-      shown = part;
-      if (input.value !== part.value) input.value = part.value;
-      input.ariaInvalid = part.invalid;
-    };
-  },
-};
 
 // Keys pressed in a widget are not notebook commands, but for those that run a cell or save.
 // JupyterLab asks the focused element, so mark that before it hears of the key.
@@ -148,7 +41,7 @@ function watchSurroundings(root, redraw, signal) {
   watchDensity();
 }
 
-function render({ model, el }) {
+export function render({ model, el }) {
   const scene = () => model.get("_scene");
   const closing = new AbortController();
   // The last two classes keep MathJax from typesetting dollar signs in the reader's text.
@@ -185,7 +78,7 @@ function render({ model, el }) {
   }
 
   function update() {
-    const { text, problem } = link.lost ? LOST : link.slow ? WAITING : scene().note;
+    const { text, problem } = link.lost ? LOST : link.slow ? WAITING : link.complaint ?? scene().note;
     setText(status, scene().status);
     setText(note, text || scene().hint || "");
     note.classList.toggle("cafd-problem", Boolean(problem));
@@ -197,17 +90,18 @@ function render({ model, el }) {
     redraw();
   }
 
+  const onScene = () => link.complain(null); // which updates the view
   const onAnswer = () => link.answered(model.get("_answer").id);
   // ipywidgets fires this when the kernel restarts, and a model never comes back to life.
   const onLost = () => link.lose();
   model.on("comm_live_update", onLost);
-  model.on("change:_scene", update);
+  model.on("change:_scene", onScene);
   model.on("change:_answer", onAnswer);
   watchSurroundings(root, redraw, closing.signal);
   update();
   return () => {
     model.off("comm_live_update", onLost);
-    model.off("change:_scene", update);
+    model.off("change:_scene", onScene);
     model.off("change:_answer", onAnswer);
     closing.abort();
     link.stop();
