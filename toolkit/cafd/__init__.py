@@ -11,7 +11,7 @@ from types import ModuleType
 from . import certificate, examples, kernels
 from .calls.approximate import approximate, cgd, its, project
 from .calls.batch import approximate_many, sweep
-from .calls.identify import identify
+from .calls.identify import identify, reduce
 from .calls.load import load
 from .calls.measures import energy, feval, gradient, lower_bound, remainder_series
 from .calls.unwind import unwind
@@ -43,6 +43,7 @@ __all__ = [
     "lower_bound",
     "project",
     "read",
+    "reduce",
     "remainder_series",
     "sweep",
     "tuple_distance",

@@ -18,6 +18,7 @@ from .modes import Modes
 from .runtime import serial_blas
 from .solver.data import Data, Domain, Signal, System, prepare
 from .systems import modal
+from .systems.model import Model
 from .systems.realisation import state_space
 
 if TYPE_CHECKING:
@@ -50,9 +51,10 @@ class Fit:
         The method that chose the poles.
     history : History
         The poles, error and phase of each step.
-    kind : {"complex", "real", "impulse", "response"}
+    kind : {"complex", "real", "impulse", "response", "model"}
         What the samples are: those of F, of offset + Re zF, the Taylor series of offset + zF, or
-        its values at the points of the circle that stand for `frequencies`.
+        its values at the points of the circle that stand for `frequencies`. For a model that was
+        reduced they are 0 and then the Taylor series of F, and the offset D takes no part in them.
     samples : ndarray
         The samples that were fitted.
     rate : float or None
@@ -61,6 +63,8 @@ class Fit:
         The channels' names, where known.
     frequencies, weights : ndarray or None
         Those of a frequency response.
+    step : float or None
+        Of a reduced model: its dt or, in continuous time, the step of the bilinear map to the disc.
 
     Examples
     --------
@@ -84,6 +88,7 @@ class Fit:
     names: tuple[str, ...]
     frequencies: Any = None
     weights: Any = None
+    step: float | None = None
 
     def __post_init__(self) -> None:
         for name in ("poles", "coefficients", "samples", "offset", "frequencies", "weights"):
@@ -122,7 +127,7 @@ class Fit:
     @property
     def _system(self) -> System:
         if not isinstance(domain := self._domain, System):
-            raise ValueError("only a fit from cafd.identify is a system; this one is of a signal")
+            raise ValueError("only a fit from cafd.identify or cafd.reduce is a system")
         return domain
 
     @property
@@ -142,7 +147,7 @@ class Fit:
         return self.response(z) if self._domain.in_frequency else self._evaluate(z)
 
     def response(self, frequencies: ArrayLike) -> Any:
-        """Return the frequency response of a model from `cafd.identify`.
+        """Return the frequency response of a model from `cafd.identify` or `cafd.reduce`.
 
         Parameters
         ----------
@@ -164,7 +169,8 @@ class Fit:
         if not self._domain.shift:
             return values
         offset = np.reshape(self.offset, np.shape(self.offset) + (1,) * np.ndim(z))
-        return offset + np.asarray(z, complex) * values
+        z, domain = np.asarray(z, complex), self._domain
+        return offset + (domain.factor(z) if isinstance(domain, Model) else z) * values
 
     def reconstruct(self) -> np.ndarray:
         """Return the fit at the samples.
@@ -234,15 +240,20 @@ class Fit:
     def plot(self) -> "Figure":
         """Draw the samples, the fit, the residual and the poles.
 
+        A frequency response or a reduced model is drawn as a Bode plot.
+
         Returns
         -------
         matplotlib.figure.Figure
         """
         from .plots.figures import bode_figure, fit_figure
 
-        if self._domain.in_frequency:
-            return bode_figure(self, self._system.time.exponents(self.poles.conj())[0])
-        return fit_figure(self, *self._domain.axis())
+        if not ((domain := self._domain).in_frequency or isinstance(domain, Model)):
+            return fit_figure(self, *domain.axis())
+        s = self._system.time.exponents(self.poles.conj())[0]
+        if isinstance(domain, Model):
+            return bode_figure(self, s, *domain.given_response(self.samples, s), "-")
+        return bode_figure(self, s, self.frequencies, self.samples, "o")
 
     def plot_time_frequency(self) -> "Figure":
         """Draw each component's instantaneous frequency, shaded by its amplitude.
@@ -311,7 +322,7 @@ class Fit:
         return self.certificate(progress=progress).bound
 
     def to_scipy(self) -> "StateSpace":
-        """Return the model from `cafd.identify` as a state-space system.
+        """Return the model from `cafd.identify` or `cafd.reduce` as a state-space system.
 
         Returns
         -------

@@ -9,9 +9,10 @@ from . import checks
 from .signals.period import Period
 from .solver.data import Domain
 from .systems.impulse import Impulse
+from .systems.model import Model
 from .systems.response import Response
 
-KINDS = ("complex", "real", "impulse", "response")
+KINDS = ("complex", "real", "impulse", "response", "model")
 
 
 def domain_of(fit: Any) -> Domain:
@@ -19,6 +20,8 @@ def domain_of(fit: Any) -> Domain:
     count, real = fit.samples.shape[-1], fit.samples.dtype == float
     if fit.kind == "response":
         return Response(fit.frequencies, fit.weights, fit.rate)
+    if fit.kind == "model":
+        return Model(count, fit.rate, step=fit.step, feedthrough=np.ravel(fit.offset))
     if fit.kind == "impulse":
         return Impulse(count, fit.rate, real)
     return Period(count, fit.rate, real)

@@ -13,7 +13,7 @@ from .history import History
 from .kinds import KINDS, check_shapes
 from .writing import replace_file
 
-FORMAT, VERSIONS = "cafd-fit", (1, 2)
+FORMAT, VERSIONS = "cafd-fit", (1, 2, 3)
 MAX_BYTES = 2**29
 MAX_ITEMS = 2**25  # each takes about 32 bytes once it is parsed; a list or an object counts 4
 MAX_UNPLACED = 2**22  # poles that a history has not placed yet: they take memory, but no text
@@ -41,6 +41,8 @@ def _encode(array: Any) -> Any:
 
 def _version(kind: str, samples: np.ndarray) -> int:
     """Return the oldest version that can hold a fit, so that older releases open what they can."""
+    if kind == "model":
+        return 3
     return 2 if kind == "response" or (kind == "impulse" and samples.dtype == complex) else 1
 
 
@@ -48,7 +50,7 @@ def save(fields: dict[str, Any], path: str | os.PathLike) -> None:
     """Write a fit's fields, unless they are more than `load` takes."""
     plain = ("method", "kind", "error", "converged", "reason", "rate", "names")
     document = {"format": FORMAT, "version": _version(fields["kind"], fields["samples"])}
-    document |= {name: fields[name] for name in plain}
+    document |= {name: fields[name] for name in plain + ("step",) * (fields["kind"] == "model")}
     for name in ("poles", "coefficients", "offset", "samples"):
         document[name] = _encode(fields[name])
     if fields["kind"] == "response":
@@ -116,7 +118,7 @@ def _arrays(document: dict, kind: str) -> dict[str, Any]:
         names += ["frequencies"] if document["weights"] is None else ["frequencies", "weights"]
     arrays = {name: _decode(document[name], name) for name in names}
     poles, offset, samples = arrays["poles"], arrays["offset"], arrays["samples"]
-    wrong_type = kind != "impulse" and (samples.dtype == float) != (kind == "real")
+    wrong_type = kind != "impulse" and (samples.dtype == float) != (kind in ("real", "model"))
     if wrong_type or samples.ndim > (3 if kind == "response" else 2):
         raise ValueError(f"the samples are not of kind {kind!r}")
     if document["version"] < _version(kind, samples):
@@ -151,6 +153,7 @@ def _fields(document: dict) -> dict[str, Any]:
         kind=kind,
         rate=None if rate is None else checks.real(rate, "rate"),
         names=tuple(names),
+        step=document["step"] if kind == "model" else None,  # Its domain checks it.
     )
 
 

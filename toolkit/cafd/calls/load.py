@@ -86,6 +86,6 @@ def load(path: str | os.PathLike) -> Fit:
         if fit._domain.in_frequency:
             _check_response(fit)
         _check_error(fit)  # this checks a real model's conjugates too
-    except (ValueError, OverflowError) as error:
+    except (ValueError, TypeError, OverflowError) as error:
         raise ValueError(f"{path} is damaged: {error}") from error
     return fit

@@ -87,10 +87,12 @@ def _half_plane(ax: Axes, poles: np.ndarray, hz: np.ndarray, logarithmic: bool) 
 
 
 @plt.style.context(STYLE)
-def bode_figure(fit: Any, s: np.ndarray) -> Figure:
-    """Draw `Fit.plot` for a frequency response whose poles in continuous time are `s`."""
-    order = fit.frequencies.argsort()
-    hz = fit.frequencies[order]
+def bode_figure(fit: Any, s: np.ndarray, hz: np.ndarray, given: np.ndarray, mark: str) -> Figure:
+    """Draw `Fit.plot` for a model whose poles in continuous time are `s`.
+
+    The response that was `given` at `hz` has the `mark` "o" if it is data, or "-" if it is a model.
+    """
+    order, hz = hz.argsort(), np.sort(hz)
     # The axis is logarithmic for a wide band whose points crowd towards its low end.
     logarithmic = (hz[-1] > 30 * hz[hz > 0][0]) and np.median(hz) < 0.3 * hz[-1]
     order, hz = (order[hz > 0], hz[hz > 0]) if logarithmic else (order, hz)
@@ -98,7 +100,7 @@ def bode_figure(fit: Any, s: np.ndarray) -> Figure:
     peaks = abs(s.imag) / (2 * np.pi)
     fine = np.interp(np.linspace(0, hz.size - 1, _BODE_POINTS), np.arange(hz.size), hz)
     fine = np.unique(np.r_[fine, hz, peaks[(peaks > hz[0]) & (peaks < hz[-1])]])
-    samples = fit.samples.reshape(-1, fit.frequencies.size)[:, order]
+    samples = given.reshape(-1, given.shape[-1])[:, order]
     model, at = fit.response(fine).reshape(len(samples), -1), fine.searchsorted(hz)
     residual, residual_label = samples - model[:, at], "residual (dB)"
     if fit.weights is not None:
@@ -113,10 +115,10 @@ def bode_figure(fit: Any, s: np.ndarray) -> Figure:
         # Noisy data cannot be unwrapped, so each point goes within half a turn of the model.
         phase = np.degrees(np.unwrap(np.angle(model[k])))
         offset = np.degrees(np.angle(samples[k]) - np.angle(model[k, at]))
-        dots = {"color": colour, "alpha": 0.35, "markersize": 4, "markeredgewidth": 0}
-        gain.plot(hz, _decibels(samples[k]), "o", **dots)
+        dots = {"color": colour, "alpha": 0.35, "markersize": 4, "markeredgewidth": 0, "lw": 3}
+        gain.plot(hz, _decibels(samples[k]), mark, **dots)
         gain.plot(fine, _decibels(model[k]), color=colour, linewidth=1.2)
-        angle.plot(hz, phase[at] + (offset + 180) % 360 - 180, "o", **dots)
+        angle.plot(hz, phase[at] + (offset + 180) % 360 - 180, mark, **dots)
         angle.plot(fine, phase, color=colour, linewidth=1.2)
         below.plot(hz, _decibels(residual[k]), color=colour, linewidth=0.8)
     for ax, label in ((gain, "gain (dB)"), (angle, "phase (degrees)")):
@@ -125,8 +127,8 @@ def bode_figure(fit: Any, s: np.ndarray) -> Figure:
         ax.set_ylabel(label)
     below.set(xlabel="frequency (Hz)", ylabel=residual_label)
     below.set_xscale("log" if logarithmic else "linear")
-    title = f"order {fit.degree}: relative error {fit.error:.3g}; dots are the data"
-    gain.set_title(title, loc="left")
+    key = "dots are the data" if mark == "o" else "the pale line is the full model"
+    gain.set_title(f"order {fit.degree}: relative error {fit.error:.3g}; {key}", loc="left")
     if len(samples) > 1:
         names = [_channel_names(fit)[k] or "fit" for k in shown]
         some = None if shown.size == len(samples) else f"largest {shown.size} of {len(samples)}"

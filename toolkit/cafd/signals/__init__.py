@@ -8,6 +8,7 @@ import numpy as np
 from .. import checks
 from ..recording import Recording
 from ..solver.data import Data, prepare
+from ..systems.model import refuse_model
 from .period import Period
 from .sampling import sample
 
@@ -23,6 +24,7 @@ def as_signal(f: Any, samples: Any = None, rate: Any = None) -> Data:
     """Check and convert whatever the public functions accept as `f`."""
     if isinstance(f, Data):
         return f
+    refuse_model(f)
     names: tuple[str, ...] = ()
     if isinstance(f, Recording):
         if f.frequencies is not None:

@@ -9,11 +9,13 @@ from .. import checks
 from ..recording import Recording
 from ..solver.data import Data, prepare
 from .impulse import Impulse
+from .model import refuse_model
 from .response import Response
 
 
 def as_system(h: Any, frequencies: Any, weights: Any, dt: Any) -> Data:
     """Convert an impulse response, or a frequency response."""
+    refuse_model(h)
     h, own, rate, names = _unpack(h)
     if own is not None and frequencies is not None:
         raise TypeError("these data carry their own frequencies, so leave frequencies= out")

@@ -12,6 +12,7 @@ class Discrete(NamedTuple):
     """Discrete time, in which z is the delay by one step."""
 
     rate: float | None
+    dt: float | None = None  # the time step itself, if it must come back to the last bit
 
     def at(self, hz: np.ndarray) -> np.ndarray:
         """Return the z of these frequencies."""
@@ -25,7 +26,7 @@ class Discrete(NamedTuple):
 
     def convert(self, *matrices: np.ndarray) -> tuple[tuple, dict[str, float]]:
         """Return A, B, C and D, and the time step. Rounding it undoes the ulp of 1/(1/dt)."""
-        return matrices, {"dt": float(f"{1 / (self.rate or 1.0):.15g}")}
+        return matrices, {"dt": self.dt or float(f"{1 / (self.rate or 1.0):.15g}")}
 
 
 class Continuous(NamedTuple):
