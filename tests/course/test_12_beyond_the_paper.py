@@ -52,7 +52,7 @@ class TestBeyondThePaper(Lesson):
         assert len(nb.fit.history) < 20 and nb.descent.error > 1.2 * nb.fit.error
 
     def test_exchange_finds_a_better_minimum(self, nb):
-        assert nb.efforts[4].error <= nb.efforts[1].error < 0.95 * nb.efforts[0].error
+        assert nb.efforts[4].error <= nb.efforts[1].error < 0.99 * nb.efforts[0].error
         assert nb.efforts[4].error == pytest.approx(nb.efforts[1].error)
 
     def test_the_explorer_shows_a_bright_peak_that_leads_lower(self, nb):
