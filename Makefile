@@ -8,11 +8,12 @@ CHECKED := NUMBA_BOUNDSCHECK=1
 # A worker for each core, so BLAS gets none of its own. A notebook's cells stay on one worker.
 PARALLEL := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 BROWSER := $(wildcard tests/widgets/test_browser*.py)
+BROWSER += tests/site
 # These spend their time in installers, other processes and whole lessons.
 NOT_UNITS := $(BROWSER) tests/course tests/runtime tests/test_packaging.py tests/test_collection.py
 CORE := tests/kernels tests/solver tests/test_paper.py tests/test_fit.py tests/test_layout.py
 
-.PHONY: lab test quick notebooks bench
+.PHONY: lab test quick notebooks site bench
 
 lab: .venv/lab .venv/files
 	$(COMPILE)
@@ -37,6 +38,13 @@ notebooks: .venv/dev
 		--ExecutePreprocessor.record_timing=False \
 		--ExecutePreprocessor.store_widget_state=False $(NOTEBOOKS)
 
+# It starts afresh, so that no page outlives its source.
+site: .venv/site
+	$(COMPILE)
+	rm -rf build/site build/doctrees build/jupyter_execute
+	$(BIN)/sphinx-build --fail-on-warning --quiet -c docs/site -d build/doctrees . build/site
+	@echo "Open build/site/index.html"
+
 bench: .venv/lab .venv/bench
 	$(COMPILE)
 	set -e; for name in compare responses bound speed reading; do \
@@ -46,6 +54,6 @@ $(BIN)/python:
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "cafd needs Python 3.11+")'
 	$(PYTHON) -m venv .venv
 
-.venv/lab .venv/files .venv/dev .venv/bench: .venv/%: pyproject.toml | $(BIN)/python
+.venv/lab .venv/files .venv/dev .venv/site .venv/bench: .venv/%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --editable '.[$*]'
 	touch $@

@@ -34,5 +34,9 @@ dependencies:
   - pip
   - pip:
       - build>=1.2
+      - django-static-mathjax>=3.2.2,<4
+      - furo>=2025.12.19
+      - myst-nb>=1.4
       - playwright>=1.49
+      - sphinx>=9
       - --editable .

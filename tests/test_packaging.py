@@ -21,7 +21,7 @@ def test_conda_and_pip_install_the_same():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = project["optional-dependencies"]
     wanted = {*project["dependencies"], "python" + project["requires-python"]}
-    wanted = wanted.union(*(extras[name] for name in ("lab", "dask", "files", "dev")))
+    wanted = wanted.union(*(extras[name] for name in ("lab", "dask", "files", "site", "dev")))
     # A marker is about wheels, and conda has builds of its own.
     wanted = {item for item in wanted if ";" not in item and not item.startswith("cafd[")}
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]

@@ -1,0 +1,21 @@
+"""Docstrings are written for `help()`. This adapts their plain text to reStructuredText."""
+
+import re
+
+from sphinx.application import Sphinx
+
+
+def adapt(app: Sphinx, what: str, name: str, value: object, options: object, lines: list) -> None:
+    """Keep the bars of a modulus like |a|, and link the pages of the manual."""
+    in_example = False
+    for index, line in enumerate(lines):
+        in_example = line.lstrip().startswith(">>>") or (in_example and bool(line))
+        if not in_example:
+            # Between bars, reStructuredText expects the name of a substitution. Code is safe.
+            line = re.sub(r"(`+[^`]*`+)|\|", lambda match: match[1] or r"\|", line)
+            lines[index] = re.sub(r"\b(docs/\w+)\.md", r":doc:`\1.md </\1>`", line)
+
+
+def setup(app: Sphinx) -> None:
+    """Register with Sphinx."""
+    app.connect("autodoc-process-docstring", adapt)

@@ -1,0 +1,22 @@
+// Fits the explorers' frames to the site. docs/widgets.md describes their messages.
+
+const explorers = () => [...document.querySelectorAll("iframe.explorer")];
+
+function sendTheme(frame) {
+  frame.contentWindow.postMessage({ cafdTheme: document.body.dataset.theme }, "*");
+}
+
+addEventListener("message", ({ source, data }) => {
+  const frame = explorers().find((frame) => frame.contentWindow === source);
+  if (!frame || !data?.cafdHeight) return;
+  frame.style.height = `${data.cafdHeight}px`;
+  sendTheme(frame); // A frame loads when it nears the screen, so it may have missed a change.
+});
+
+addEventListener("DOMContentLoaded", () => {
+  const observer = new MutationObserver(() => explorers().forEach(sendTheme));
+  observer.observe(document.body, { attributeFilter: ["data-theme"] });
+});
+
+// The search quotes from the pages that it finds, but a browser does not let it read local files.
+if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
