@@ -1,8 +1,11 @@
 """Sphinx's settings for `make site`. The source folder is the project's root: see ../website.md."""
 
+import shutil
 import sys
 from importlib import metadata, resources
 from pathlib import Path
+
+from sphinx.application import Sphinx
 
 sys.path.insert(0, str(Path(__file__).parent))
 
@@ -32,6 +35,7 @@ include_patterns = [
 ]
 exclude_patterns = [".*", "build", "tests", "toolkit"]  # This only saves searching them.
 
+smartquotes = False  # A prime must stay a prime, and "best" must stay Python.
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
 nb_execution_mode = "off"
@@ -40,11 +44,13 @@ nb_code_prompt_show = "Show the code"
 nb_code_prompt_hide = "Hide the code"
 
 default_role = "literal"  # Docstrings put code between single backticks.
-autodoc_default_options = {"members": True}
+autodoc_default_options = {"members": True, "special-members": "__call__"}
 autodoc_typehints = "none"  # The docstrings give the types in words.
 autodoc_preserve_defaults = True
 napoleon_google_docstring = False
-napoleon_use_ivar = True
+# These keep names that share a description on one line, as the docstrings have them.
+napoleon_custom_sections = [("Attributes", "params_style")]
+napoleon_use_param = False
 napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 
@@ -52,6 +58,7 @@ toc_object_entries_show_parents = "hide"
 mathjax_path = "tex-svg-full.js"
 mathjax3_config = {
     "options": {"enableMenu": False},  # Some of the menu's items would fetch more scripts.
+    "svg": {"scale": 0.92},  # to match the text
     # Without these two, a misspelt command is an error that the tests can find.
     "tex": {"packages": {"[-]": ["noerrors", "noundefined"]}},
 }
@@ -64,3 +71,9 @@ html_css_files = ["site.css"]
 html_js_files = ["site.js"]
 html_copy_source = False
 html_show_copyright = False
+
+
+def setup(app: Sphinx) -> None:
+    """Put MathJax's licence beside its script."""
+    (folder := app.outdir / "_static").mkdir(parents=True, exist_ok=True)
+    shutil.copyfile(_mathjax / "LICENSE", folder / f"{mathjax_path}.LICENSE.txt")

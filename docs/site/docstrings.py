@@ -16,6 +16,12 @@ def adapt(app: Sphinx, what: str, name: str, value: object, options: object, lin
             lines[index] = re.sub(r"\b(docs/\w+)\.md", r":doc:`\1.md </\1>`", line)
 
 
+def is_tuple_field(app: Sphinx, what: str, name: str, value: object, *_: object) -> bool | None:
+    """Skip the fields of a named tuple, whose docstrings say only where they are in it."""
+    return str(value.__doc__).startswith("Alias for field") or None
+
+
 def setup(app: Sphinx) -> None:
     """Register with Sphinx."""
     app.connect("autodoc-process-docstring", adapt)
+    app.connect("autodoc-skip-member", is_tuple_field)

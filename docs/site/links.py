@@ -11,7 +11,6 @@ from sphinx.util.nodes import make_refnode
 TAG = re.compile(r"\\tag\{([\d.]+)\}")
 # The course's equations are numbered like (2.8), which sets them apart from the paper's, like (8).
 MENTION = re.compile(r"\((\d+\.\d+)\)")
-PUBLIC_NAME = re.compile(r"(cafd(?:\.\w+)+)(\(.*\))?")
 
 
 def unlink_solutions(app: Sphinx, tree: nodes.document) -> None:
@@ -58,8 +57,10 @@ def link_names(app: Sphinx, tree: nodes.document, page: str) -> None:
     """Link code like `cafd.approximate(f, 3)` to its entry in the API reference."""
     entries = app.env.domains["py"].objects
     for code in list(tree.findall(nodes.literal)):
-        name = PUBLIC_NAME.fullmatch(code.astext())
-        if name and (entry := entries.get(name[1])) and _is_prose(code):
+        entry = entries.get(code.astext().partition("(")[0])
+        if page.endswith("reference/cafd"):  # These docstrings name each other without the prefix.
+            entry = entry or entries.get(f"cafd.{code.astext()}")
+        if entry and entry.node_id != "module-cafd" and _is_prose(code):
             link = make_refnode(app.builder, page, entry.docname, entry.node_id, code.deepcopy())
             code.replace_self(link)
 
