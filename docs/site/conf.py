@@ -35,7 +35,7 @@ include_patterns = [
 ]
 exclude_patterns = [".*", "build", "tests", "toolkit"]  # This only saves searching them.
 
-smartquotes = False  # A prime must stay a prime, and "best" must stay Python.
+smartquotes_action = "D"  # Dashes only. A prime must stay a prime, and "best" must stay Python.
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
 nb_execution_mode = "off"
@@ -69,6 +69,7 @@ html_title = project
 html_static_path = ["static", str(_mathjax / "es5" / mathjax_path)]
 html_css_files = ["site.css"]
 html_js_files = ["site.js"]
+pygments_dark_style = "github-dark"
 html_copy_source = False
 html_show_copyright = False
 

@@ -58,7 +58,7 @@ def link_names(app: Sphinx, tree: nodes.document, page: str) -> None:
     entries = app.env.domains["py"].objects
     for code in list(tree.findall(nodes.literal)):
         entry = entries.get(code.astext().partition("(")[0])
-        if page.endswith("reference/cafd"):  # These docstrings name each other without the prefix.
+        if "reference/cafd" in page:  # These docstrings name each other without the prefix.
             entry = entry or entries.get(f"cafd.{code.astext()}")
         if entry and entry.node_id != "module-cafd" and _is_prose(code):
             link = make_refnode(app.builder, page, entry.docname, entry.node_id, code.deepcopy())

@@ -74,12 +74,12 @@ class Certificate:
 
     @property
     def gap(self) -> float:
-        """The most that is left to gain: 1 - bound / error, or 0 if the error is rounding."""
+        """The most that is left to gain, 1 - bound / error. It is 0 if the error is rounding."""
         return 1 - self.bound / self.error if self.error > self.allowance else 0.0
 
     @property
     def optimal(self) -> bool:
-        """Whether the fit is proved to be a global optimum: the gap is at most 1e-4."""
+        """Whether the fit is proved to be a global optimum, by a gap of at most 1e-4."""
         return self.gap <= _OPTIMAL_GAP
 
     def __repr__(self) -> str:
