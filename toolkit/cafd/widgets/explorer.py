@@ -234,7 +234,7 @@ class PoleExplorer(Widget):
         """Return the tuples that the line search refused on its way to this fit, as rows."""
         if not (self._options["trials"] and fit.method == "cgd" and len(fit.history) > 1):
             return np.empty(0)
-        start, beta = fit.history.poles[0], _LINE_SEARCH["beta"]
+        start, beta = fit.history.poles[0].copy(), _LINE_SEARCH["beta"]
         move = self._gradient(start)
         move *= first_trial(start, move, **_LINE_SEARCH)
         # Each refusal shrank the first move by beta, so the move that was taken tells their number.
