@@ -50,7 +50,7 @@ def _paper() -> None:
 
 
 def _widgets() -> None:
-    cafd.widgets.PoleExplorer(np.exp, 2)
+    cafd.widgets.PoleExplorer(np.exp, 2, trials=True)._do_cgd()
     cafd.widgets.GridSlider(np.exp)
     cafd.widgets.PowerSlider()
 
