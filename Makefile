@@ -47,7 +47,7 @@ site: .venv/site
 
 bench: .venv/lab .venv/bench
 	$(COMPILE)
-	set -e; for name in compare responses bound speed reading; do \
+	set -e; for name in compare responses reduction bound speed reading; do \
 		$(BIN)/python tests/benchmarks/$$name.py; done
 
 $(BIN)/python:

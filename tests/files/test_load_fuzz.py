@@ -10,9 +10,9 @@ import cafd
 
 RELEASE = Path(__file__).parents[1] / "promises" / "release_1f2047f"
 FILES = [RELEASE / f"{name}.json" for name in ("complex", "real", "impulse", "cut_off")]
-FILES += [Path(__file__).parent / "fixtures" / "fit_version_2.json"]
+FILES += [Path(__file__).parent / "fixtures" / f"fit_version_{n}.json" for n in (2, 3)]
 STRANGE = [None, True, 0, -1, 1, 0.5, 1e-320, 1e308, -1e308, 10**400, float("nan"), float("inf")]
-STRANGE += ["", "impulse", "real", "complex", "response", [], [[]], [0.5], {}]
+STRANGE += ["", "impulse", "real", "complex", "response", "model", [], [[]], [0.5], {}]
 STRANGE += [{"real": 0.5, "imag": 0.5}, {"real": [], "imag": []}, json.loads("[" * 70 + "]" * 70)]
 
 

@@ -46,12 +46,14 @@ ARGUMENTS = {
     "y": 0,
     "value": 90,
     "factor": 4,
+    "system": (np.diag(-1.0 - K[:8]), NOISE[0, :8], NOISE[:, :8]),
 }
 OPTIONS = {
     "approximate": [{"method": name} for name in ("afd", "cafd", "cafd-cgd")]
     + [{"degree": None, "tol": 0.1, "max_degree": 4}, {"effort": 2}],
     "cgd": [{"first_step": 1, "neighbourhood": 1, "gradient_tol": 0}],
     "identify": [{"order": None, "max_degree": 4}, {"weights": "relative"}, {"weights": K}],
+    "reduce": [{"system": (np.eye(8, k=1), NOISE[0, :8], NOISE[1, :8]), "dt": 0.1}],
     "sweep": [{"impulse": True}],
     "gradient": [{"recursion": True}],
 }

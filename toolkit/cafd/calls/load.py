@@ -36,15 +36,14 @@ def _rounding(fit: Fit, values: np.ndarray) -> float:
 
 
 def _check_error(fit: Fit) -> None:
-    with np.errstate(all="ignore"):
-        values = fit.reconstruct()
-        error = _error(fit, values)
-        excess = abs(error - fit.error) - 1e-9 * fit.error - 1e-13
-        if not (excess <= 0 or excess <= _rounding(fit, values) < np.inf):
-            raise ValueError(
-                f"its stored error is {fit.error:.10g}, but its model has the error {error:.10g} "
-                "on its samples"
-            )
+    values = fit.reconstruct()
+    error = _error(fit, values)
+    excess = abs(error - fit.error) - 1e-9 * fit.error - 1e-13
+    if not (excess <= 0 or excess <= _rounding(fit, values) < np.inf):
+        raise ValueError(
+            f"its stored error is {fit.error:.10g}, but its model has the error {error:.10g} "
+            "on its samples"
+        )
 
 
 def _check_response(fit: Fit) -> None:
@@ -83,9 +82,10 @@ def load(path: str | os.PathLike) -> Fit:
     fields = saved.load(path)
     try:
         fit = Fit(**fields)
-        if fit._domain.in_frequency:
-            _check_response(fit)
-        _check_error(fit)  # this checks a real model's conjugates too
+        with np.errstate(all="ignore"):  # Absurd numbers overflow on their way to being refused.
+            if fit._domain.in_frequency:
+                _check_response(fit)
+            _check_error(fit)  # this checks a real model's conjugates too
     except (ValueError, TypeError, OverflowError) as error:
         raise ValueError(f"{path} is damaged: {error}") from error
     return fit

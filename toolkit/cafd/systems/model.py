@@ -45,7 +45,7 @@ class Model(Impulse):
     noisy = False
 
     def __post_init__(self) -> None:
-        step, self.reach = self.step is True or checks.real(self.step, "dt"), self.count - 1
+        step, self.reach = self.step is True or checks.real(self.step, "step"), self.count - 1
         self.time: Any = Discrete(1 / step, step) if self.rate else Laguerre(1 / (np.pi * step))
 
     def fields(self) -> dict[str, Any]:
