@@ -1,5 +1,6 @@
 """`reduce` on models whose answers are known by construction, or by a Lyapunov equation."""
 
+import doctest
 import json
 import pickle
 import re
@@ -304,3 +305,15 @@ def test_a_tuple_of_responses_is_still_data():
     hz = np.arange(8)
     rows = tuple(np.array([k / (1 + 1j * hz)]) for k in (1, 2, 3))
     assert cafd.identify(rows, 1, frequencies=hz).error < 1e-10
+
+
+def test_the_page_is_right():
+    page = TESTS.parent / "docs" / "reduction.md"
+    assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
+    rows = re.findall(r"^\| (\d.*) \| (\d.*) \| (\d.*) \|$", page.read_text("utf-8"), re.M)
+    assert len(rows) == 4
+    for numerator, denominator, errors in rows:
+        system = signal.lti(json.loads(f"[{numerator}]"), json.loads(f"[{denominator}]"))
+        for order, bold, error in re.findall(r"(\d): (\*?)\*?([\d.e-]+)", errors):
+            fit = cafd.reduce(system, int(order))
+            assert f"{fit.error:.4g}" == error and (not bold or fit.certificate().optimal)

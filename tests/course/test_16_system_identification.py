@@ -8,38 +8,42 @@ from course.lesson import Lesson
 class TestSystemIdentification(Lesson):
     name = "16_system_identification"
     changes = [
-        "masses = 3; noise = 0.5; steps = 300; force = np.ones(100); small_order = 3",
-        "masses = 1; noise = 0; steps = 100; small_order = 1",
+        "masses = 3; noise = 0.5; steps = 300; force = np.ones(100); small_order = 3; start = 100",
+        "masses = 1; noise = 0; steps = 100; small_order = 1; g = 14",
+        "noise = 1; steps = 300; small_order = 10; g = 10",
     ]
-
-    def test_exact_data_give_the_chain(self, nb):
-        assert nb.exact.error < 1e-11 and cafd.tuple_distance(nb.exact.poles, nb.true_poles) < 1e-11
 
     def test_the_model_is_closer_to_the_truth_than_the_data(self, nb):
         assert nb.fit.error == pytest.approx(nb.relative(nb.fit.reconstruct(), nb.measured))
         assert nb.relative(nb.fit.reconstruct(), nb.clean) == pytest.approx(0.013, rel=0.3)
 
     def test_modes(self, nb):
-        assert np.allclose(nb.hz, nb.true_hz, rtol=0.003)
-        assert np.allclose(nb.ratio, nb.true_ratio, rtol=0.1)
+        (hz, percent), (true_hz, true_percent) = nb.modes(nb.fit.poles), nb.modes(nb.true_poles)
+        assert np.allclose(hz, true_hz, rtol=0.003) and np.allclose(percent, true_percent, rtol=0.1)
 
-    def test_the_state_space_model(self, nb):
-        model = nb.model
-        assert np.allclose(nb.impulse(model), nb.fit.reconstruct())
-        assert np.allclose(model.A @ model.A.T + model.B @ model.B.T, np.eye(12))
-        assert np.allclose(nb.response(model, nb.zeta), nb.fit(1 / nb.zeta))
-        assert nb.relative(nb.predicted, nb.actual) < 0.02
+    def test_the_model_predicts_a_new_force(self, nb):
+        assert nb.misses[12] < 0.02 and nb.relative(nb.fit.response(nb.band), nb.truth) < 0.02
 
     def test_the_small_model_keeps_the_strongest_modes(self, nb):
-        assert np.allclose(nb.modes(nb.small.poles)[0], nb.true_hz[1:4], rtol=0.01)
+        assert np.allclose(nb.modes(nb.small.poles)[0], nb.modes(nb.true_poles)[0][1:4], rtol=0.01)
 
-    def test_only_the_best_poles_interpolate_twice(self, nb):
-        best, moved = nb.mismatches.values()
-        assert max(best) < 1e-5 and moved[0] < 1e-9 and moved[1] > 0.05
+    def test_irka_stops_in_the_higher_valley_and_ours_is_proved(self, nb):
+        assert nb.h2_error(nb.irka) < min(nb.h2_error(0.99 * nb.irka), nb.h2_error(1.01 * nb.irka))
+        assert nb.h2_error(nb.irka) > 1.4 * nb.reduced.error and nb.proof.optimal
+        assert nb.h2_error(nb.ours) == pytest.approx(nb.reduced.error)
+        assert nb.proof.bound <= min(map(nb.h2_error, nb.grid))
+
+    def test_the_invited_reductions(self, notebook):
+        fast, level, slow = (notebook.run(change) for change in self.changes)
+        assert fast.irka == pytest.approx(fast.ours) and fast.ours > 100
+        assert 1e-4 < level.proof.gap < 0.01
+        assert slow.irka == pytest.approx(slow.ours) and slow.ours < 2 and slow.proof.optimal
+
+    def test_a_poor_record_points_to_a_lower_order(self, notebook):
+        assert notebook.run(self.changes[2]).by_second < 12
 
     def test_the_best_form_of_odd_degree_is_not_real(self, nb):
         real, free, a = nb.real, nb.free, nb.free[3].poles
-        assert real[1].error == pytest.approx(nb.scanned, rel=1e-5)
         assert all(free[n].error < real[n].error - 0.03 for n in (1, 3, 5))
         assert all(np.isclose(free[n].error, real[n].error) for n in (2, 4, 6))
         assert cafd.tuple_distance(a, a.conj()) > 0.5
