@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pytest
 import pywt
@@ -17,3 +19,14 @@ def beat():
 @pytest.fixture(params=["best", "cafd-cgd", "cafd", "afd"])
 def method(request):
     return request.param
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    """The path of the browser."""
+    from live_lab import find_browser  # It loads Playwright, which most tests do not need.
+
+    if (path := find_browser()) is None:
+        reason = "the browser test found no Chromium: put one on PATH, or set CAFD_BROWSER"
+        (pytest.fail if os.environ.get("CAFD_REQUIRE_BROWSER") else pytest.skip)(reason)
+    return path

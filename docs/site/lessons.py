@@ -1,6 +1,7 @@
 """A notebook on its way to the site: it gains a download, and its explorers come alive."""
 
 import html
+import re
 import shutil
 from pathlib import Path
 
@@ -40,6 +41,18 @@ def _shown(outputs: list[NotebookNode], alt: str, stem: Path) -> list[NotebookNo
     return shown
 
 
+def _downloads(path: Path, notebook: NotebookNode, folder: Path) -> str:
+    """Copy a notebook and the data that its code names into the site; return the links to them."""
+    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    labels = {path.name: "Download this notebook"}
+    labels |= {name: name for name in re.findall(r"\.\./data/\w+\.\w+", code)}
+    for name in labels:
+        (folder / name).parent.mkdir(exist_ok=True)
+        shutil.copyfile(path.parent / name, folder / name)
+    links = (f'<a href="{name}" download>{label}</a>' for name, label in labels.items())
+    return f'<p class="download">{" and ".join(links)}</p>'
+
+
 def prepare(app: Sphinx, page: str, source: list[str]) -> None:
     """Rewrite a notebook before MyST-NB reads it. The download is the notebook as it was."""
     path = app.env.doc2path(page)
@@ -47,7 +60,6 @@ def prepare(app: Sphinx, page: str, source: list[str]) -> None:
         return
     folder = (app.outdir / page).parent
     folder.mkdir(parents=True, exist_ok=True)
-    shutil.copyfile(path, folder / path.name)
 
     notebook = nbformat.reads(source[0], as_version=4)
     for index, cell in enumerate(notebook.cells):
@@ -59,8 +71,7 @@ def prepare(app: Sphinx, page: str, source: list[str]) -> None:
             cell.outputs = _shown(cell.outputs, alt, folder / f"{path.stem}_explorer_{index}")
 
     title, _, rest = notebook.cells[0].source.partition("\n")
-    link = f'<p class="download"><a href="{path.name}" download>Download this notebook</a></p>'
-    notebook.cells[0].source = f"{title}\n\n{link}\n\n{rest}"
+    notebook.cells[0].source = f"{title}\n\n{_downloads(path, notebook, folder)}\n\n{rest}"
     source[0] = nbformat.writes(notebook)
 
 

@@ -10,7 +10,9 @@ from sphinx.util.nodes import make_refnode
 
 TAG = re.compile(r"\\tag\{([\d.]+)\}")
 # The course's equations are numbered like (2.8), which sets them apart from the paper's, like (8).
-MENTION = re.compile(r"\((\d+\.\d+)\)")
+NUMBER = re.compile(r"\((\d+\.\d+)\)")
+# Without the word before it, such a number may be anything: a time in a table, say.
+MENTION = re.compile(rf"[Ee]quations?(,?\s+(and\s+|or\s+|to\s+)?{NUMBER.pattern})+")
 
 
 def unlink_solutions(app: Sphinx, tree: nodes.document) -> None:
@@ -41,16 +43,17 @@ def link_equations(app: Sphinx, tree: nodes.document, page: str) -> None:
     for text in list(tree.findall(nodes.Text)):
         if not MENTION.search(text) or not _is_prose(text):
             continue
-        before, *rest = MENTION.split(text)
-        parts = [nodes.Text(before)]
-        for number, after in zip(rest[::2], rest[1::2], strict=True):
-            mention = nodes.Text(f"({number})")
-            if target := app.env.equation_pages.get(number):
-                mention = make_refnode(app.builder, page, target, f"equation-{number}", mention)
-            elif re.search(r"equations?\s$", parts[-1], re.IGNORECASE):
-                _warn(f"no equation has the number ({number})", text.parent)
-            parts += [mention, nodes.Text(after)]
-        text.parent.replace(text, parts)
+        parts, start = [], 0
+        for mention in MENTION.finditer(text):
+            for number in NUMBER.finditer(text, *mention.span()):
+                if not (target := app.env.equation_pages.get(number[1])):
+                    _warn(f"no equation has the number {number[0]}", text.parent)
+                    continue
+                label, anchor = nodes.Text(number[0]), f"equation-{number[1]}"
+                parts.append(nodes.Text(text[start : number.start()]))
+                parts.append(make_refnode(app.builder, page, target, anchor, label))
+                start = number.end()
+        text.parent.replace(text, [*parts, nodes.Text(text[start:])])
 
 
 def link_names(app: Sphinx, tree: nodes.document, page: str) -> None:

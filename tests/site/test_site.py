@@ -1,7 +1,6 @@
 """The website: built as `make site` builds it, read as files, and used in offline Chromium."""
 
 import functools
-import os
 import re
 import sys
 from pathlib import Path
@@ -14,7 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import cafd
 from fresh import run
-from live_lab import FLAGS, PATIENCE, find_browser, spot
+from live_lab import FLAGS, PATIENCE, spot
 
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
@@ -81,8 +80,10 @@ def test_the_reference_has_every_public_name(site):
 @pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_lesson_has_its_download_its_pictures_and_live_explorers(site, notebook):
     article = parsed(lesson(site, notebook)).article
-    download = site / "notebooks" / article.select_one("a[download]")["href"]
-    assert download.read_bytes() == notebook.read_bytes()
+    downloads = [link["href"] for link in article.select(".download > a")]
+    assert downloads[0] == notebook.name
+    for name in downloads:
+        assert (site / "notebooks" / name).read_bytes() == (notebook.parent / name).read_bytes()
 
     cells = nbformat.read(notebook, as_version=4).cells
     outputs = [output.get("data", {}) for cell in cells for output in cell.get("outputs", [])]
@@ -98,6 +99,13 @@ def test_a_lesson_has_its_download_its_pictures_and_live_explorers(site, noteboo
     assert all("#" in link["href"] for link in article.select('a[href*="references.html"]'))
 
 
+def test_no_formula_is_left_as_text(site):
+    for path in site.glob("*/*.html"):
+        for article in parsed(path).select("article"):  # An explorer's page has none.
+            stray = article.find_all(string=re.compile(r"\$"))
+            assert [text for text in stray if not text.find_parent(["pre", "code"])] == []
+
+
 def test_the_solutions_are_left_out(site):
     solutions = {path.name for path in ROOT.glob("notebooks/solutions/*")}
     assert solutions and not solutions & {path.name for path in site.rglob("*")}
@@ -109,8 +117,8 @@ def test_a_new_notebook_is_linked_and_its_faults_are_named(tmp_path):
     (source / "notebooks" / "solutions").mkdir(parents=True)
     (source / "notebooks" / "solutions" / "new.md").write_text("# The answer is 42")
     (source / "README.md").write_text(
-        "# Front\n\nSee equation (1.1), equation (1.2), the paper's equation (1), `(1.1)` "
-        "and [the solutions](notebooks/solutions/new.md)."
+        "# Front\n\nSee equations (1.2) and (1.1), the paper's equation (1), a time (1.1), "
+        "`equation (1.1)` and [the solutions](notebooks/solutions/new.md)."
     )
     picture = nbformat.v4.new_output("display_data", {"image/png": ""})
     text = nbformat.v4.new_markdown_cell("# New\n\n$$a = b \\tag{1.1}$$")
@@ -127,13 +135,10 @@ def test_a_new_notebook_is_linked_and_its_faults_are_named(tmp_path):
 
 
 @pytest.fixture(scope="module")
-def browser():
-    if (path := find_browser()) is None:
-        reason = "the browser test found no Chromium: put one on PATH, or set CAFD_BROWSER"
-        (pytest.fail if os.environ.get("CAFD_REQUIRE_BROWSER") else pytest.skip)(reason)
+def browser(chromium):
     expect.set_options(timeout=PATIENCE * 1000)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
+        yield playwright.chromium.launch(executable_path=chromium, args=FLAGS)
 
 
 @pytest.fixture
