@@ -84,6 +84,14 @@ def test_captured_energy_is_the_share_of_each_coefficient():
     assert_allclose(cafd.project(form, form.poles[:2]).captured_energy(), [1 / 9, 5 / 9])
 
 
+def test_captured_energy_is_what_the_partial_sums_explain():
+    k = np.arange(60)
+    fit = cafd.identify(0.999**k * np.cos(0.05 * k) + 0.9**k, 3)
+    *terms, offset = fit.components()
+    left = np.linalg.norm(fit.samples - offset - np.cumsum(terms, axis=0), axis=1)
+    assert_allclose(fit.captured_energy(), 1 - (left / np.linalg.norm(fit.samples)) ** 2)
+
+
 def test_a_tone_has_its_amplitude_and_frequency():
     fit = cafd.project(2 * np.cos(2 * np.pi * 6 * np.arange(100) / 200), [0, 0, 0], rate=200)
     assert_allclose(fit.amplitude()[2], 2)

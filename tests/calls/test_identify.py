@@ -50,7 +50,7 @@ def test_models_are_real_stable_and_well_conditioned(order, rng):
     values = signal.dimpulse(system, n=400)[1][0][:, 0]
     assert_allclose(values, model.reconstruct(), atol=1e-11)
     assert model.error == pytest.approx(np.linalg.norm(h - values) / np.linalg.norm(h))
-    peer = control.ss(system.A, system.B, system.C, system.D, system.dt)
+    peer = control.ss(system.A, system.B, system.C, system.D, system.dt or 0)
     assert peer(np.exp(0.3j)) == pytest.approx(model(np.exp(-0.3j)))
 
 

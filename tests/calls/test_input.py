@@ -113,7 +113,7 @@ def test_bad_samples_are_named_by_every_function(entry, f, message):
     "f, message",
     [
         (lambda z: 1 / (1 - z), "at index 0"),
-        (lambda z: cmath.log(1 - z), "no finite value at index 0"),
+        (lambda z: cmath.log(0 * z), "no finite value at index 0"),
         (lambda z: math.exp(complex(z)), "must take a complex number"),
         (lambda z: None, "must hold numbers"),
     ],
@@ -155,6 +155,8 @@ def test_bad_arguments(arguments, message):
 
 
 def test_too_much_work_is_refused():
+    with pytest.raises(ValueError, match="use an order of at most 128"):
+        cafd.identify(np.arange(2**20), 200)
     with pytest.raises(ValueError, match="use a degree of at most 128"):
         cafd.approximate(np.arange(2**20), 200)
 

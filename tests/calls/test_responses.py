@@ -116,6 +116,13 @@ def test_other_libraries_data_are_taken_as_they_are(rng):
         cafd.approximate(recording, 2)
 
 
+def test_the_ports_of_a_large_network_have_names_of_their_own(rng):
+    values = resonances(rng, HZ[1:12], [0.5], 0.1, (11, 11)).transpose(2, 0, 1)
+    network = skrf.Network(frequency=skrf.Frequency.from_f(HZ[1:12], unit="hz"), s=values)
+    names = cafd.identify(network, 2).names
+    assert len(set(names)) == 121 and (names[10], names[110]) == ("S1,11", "S11,1")
+
+
 def test_the_other_sign_convention_and_missing_phases_are_named(rng):
     values = noisy(rng, resonances(rng, HZ, [3, 7], 0.05), 0.01)
     with pytest.warns(UserWarning, match="other sign convention"):

@@ -6,13 +6,16 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.optimize import curve_fit
+from scipy.signal import dimpulse
 
 import cafd
-from records import noisy, resonances, ring_down
+from records import noisy, relative, resonances, ring_down
 
 DT = 0.01
 MODES = np.array([(3, 0.03, 1, 0.5), (11, 0.02, 0.7, -1), (24, 0.01, 0.5, 2)])
 H = ring_down(MODES, 400, DT)
+K = np.arange(200)
 HZ = np.linspace(0.5, 10, 120)
 
 
@@ -113,19 +116,99 @@ def test_a_signal_has_no_modes():
         cafd.approximate(np.exp, 2).modes()
 
 
-def test_noise_that_grows_with_the_response_is_named():
-    rng, hz = np.random.default_rng(0), np.geomspace(1, 100, 200)
-    clean = 1 / (1 + 0.02j * hz - (hz / 5) ** 2) / (1 + 0.002j * hz - (hz / 15) ** 2)
-    values = clean * (1 + 0.03 * (rng.standard_normal((hz.size, 2)) @ [1, 1j]))
-    with pytest.warns(UserWarning, match='weights="relative"'):
-        assert cafd.identify(values, frequencies=hz).degree == 4
-    with pytest.warns(UserWarning, match='weights="relative"'):
-        cafd.identify(values, 4, frequencies=hz).modes()
-    table = cafd.identify(values, frequencies=hz, weights="relative").modes()
-    assert_allclose(table["frequency"], [5, 15], rtol=2e-3)
+def test_the_table_rebuilds_a_models_response():
+    # Relaxations a factor of three apart, as in a battery, beside a resonance.
+    hz, rates = np.geomspace(1e-3, 1e4, 120), 2 * np.pi * 1e-2 * 3.0 ** np.arange(11)
+    s = 2j * np.pi * hz
+    values = (rates[:, None] / (s + rates[:, None])).sum(axis=0) + 900 / (s * s + 3 * s + 900)
+    fit = cafd.identify(values, 13, frequencies=hz)
+    table = fit.modes()
+    poles = -table["decay_rate"] + 2j * np.pi * table["damped_frequency"]
+    half = table["amplitude"] * np.exp(1j * table["phase"]) / 2
+    rebuilt = half @ (1 / (s - poles[:, None])) + half.conj() @ (1 / (s - poles.conj()[:, None]))
+    assert_allclose(rebuilt + fit.to_scipy().D.item(), fit.reconstruct(), rtol=1e-7)
+    assert_allclose(table["amplitude"][table["damping"] == 1], rates, rtol=1e-5)
 
 
-def test_a_resonance_that_the_points_do_not_resolve_has_no_error_bar(rng):
-    values = noisy(rng, resonances(rng, HZ, [HZ[60] + 0.02], 1e-4), 0.01)
+@pytest.mark.parametrize("trend", [0.05 * K, K * 0.97**K])
+@pytest.mark.parametrize("noise", [0, 1e-3])
+def test_a_double_pole_has_no_amplitudes_and_spoils_no_other(trend, noise, rng):
+    h = trend + 0.98**K * np.cos(0.7 * K + 1) + noise * rng.standard_normal(K.size)
+    with pytest.warns(UserWarning, match="coincide.*no separate amplitudes"):
+        table = cafd.identify(h, 4).modes()
+    assert_allclose([table["amplitude"][-1], table["phase"][-1]], 1, atol=2e-3)
+    assert np.isnan(table["amplitude"][:-1]).all()
+
+
+@pytest.mark.parametrize("steps", [1, 2, 6])
+def test_a_delay_has_no_amplitudes(steps):
+    with pytest.warns(UserWarning, match="coincide"):
+        assert np.isnan(cafd.identify(np.eye(40)[steps], steps).modes()["amplitude"]).all()
+
+
+def test_the_damped_frequency_the_decay_rate_and_q():
+    s = np.array([-44 - 10j * np.pi, -31 + 4j * np.pi])
+    table = cafd.identify(np.exp(np.outer(DT * K, s)).sum(axis=1), 2, dt=DT).modes()
+    assert_allclose(table["damped_frequency"], [-5, 2])
+    assert_allclose(table["decay_rate"], [44, 31])
+    assert_allclose(table["Q"], abs(s) / (-2 * s.real))
+
+
+def test_what_numpy_derives_from_a_table_prints_as_an_array():
+    order = cafd.identify(H, 6).modes().argsort(order="damping")
+    assert "[2, 1, 0]" in repr(order) and "[2, 1, 0]" in str(order)
+    assert order._repr_html_() is None
+
+
+@pytest.mark.parametrize("zeta, noise", [(1e-3, 3e-3), (1e-5, 1e-5)])
+def test_skirts_fix_a_resonance_that_is_narrower_than_the_spacing(zeta, noise, rng):
+    values = noisy(rng, resonances(rng, HZ, [2.03, 6.2], zeta), noise)
+    table = cafd.identify(values, frequencies=HZ).modes()
+    assert table["supported"].all() and len(table) == 2
+    assert (abs(table["damping"] - zeta) < 4 * table["damping_std"]).all()
+    assert_allclose(table["damping"], zeta, rtol=0.2)
+
+
+def test_a_damping_that_the_points_do_not_fix_has_no_error_bar(rng):
+    values = noisy(rng, resonances(rng, HZ, [HZ[60] + 0.02], 1e-6), 0.01)
     with pytest.warns(UserWarning, match="do not resolve the resonance at 5.3"):
         assert cafd.identify(values, 2, frequencies=HZ).modes()["damping_std"] == np.inf
+
+
+@pytest.mark.filterwarnings("ignore:the residual")
+def test_a_pole_that_fits_one_point_is_not_supported(rng):
+    values = noisy(rng, resonances(rng, HZ, [3], 0.05), 0.03)
+    values[80] += abs(values).max()
+    fit = cafd.identify(values, 4, frequencies=HZ)
+    with pytest.warns(UserWarning, match="may be a glitch"):
+        table = fit.modes()
+    assert list(table["supported"]) == [True, False]
+    assert abs(fit(np.linspace(6, 8, 5000))).max() < 4 * abs(values).max()
+
+
+def test_without_a_feedthrough_it_is_plain_least_squares(rng):
+    k, rates = np.arange(25), np.array([0.1, 1.5])
+    h = np.exp(-np.outer(k, rates)) @ [1, 2] + 0.003 * rng.standard_normal(k.size)
+    peer, covariance = curve_fit(
+        lambda k, a, b, p, q: a * np.exp(-p * k) + b * np.exp(-q * k), k, h, [1, 2, *rates]
+    )
+    fit = cafd.identify(h, 2, feedthrough=False)
+    table = fit.modes()
+    assert_allclose(np.r_[table["amplitude"], table["decay_rate"]], peer, rtol=1e-4)
+    assert_allclose(2 * np.pi * table["frequency_std"], np.sqrt(np.diag(covariance))[2:], rtol=0.4)
+    assert table["frequency_std"][1] < 0.5 * cafd.identify(h, 2).modes()["frequency_std"][1]
+    assert_allclose(dimpulse(fit.to_scipy(), n=25)[1][0][:, 0], fit.reconstruct(), atol=1e-12)
+    assert fit.error == pytest.approx(relative(fit.reconstruct(), h))
+    assert 0.99 * fit.error < fit.lower_bound() <= fit.error
+
+
+def test_a_fit_without_a_feedthrough_is_saved_as_one(tmp_path, rng):
+    h = noisy(rng, np.exp(np.outer([-0.1 + 1j, -0.7], K[:30])), 0.01)
+    fit = cafd.identify(h, feedthrough=False)
+    fit.save(tmp_path / "fit.json")
+    assert fit.degree == 2 and (fit.samples == h).all()
+    assert (cafd.load(tmp_path / "fit.json").modes() == fit.modes()).all()
+    with pytest.raises(TypeError, match="for an impulse response"):
+        cafd.identify(1 / (1 + 1j * HZ), 1, frequencies=HZ, feedthrough=False)
+    with pytest.raises(TypeError, match="True or False"):
+        cafd.identify(h, 1, feedthrough="no")

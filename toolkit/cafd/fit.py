@@ -13,10 +13,10 @@ from .bound import certify
 from .certificate import Certificate
 from .form import BlaschkeForm
 from .history import History
-from .kinds import check_shapes, domain_of
+from .kinds import check_shapes, data_of, domain_of
 from .modes import Modes
 from .runtime import serial_blas
-from .solver.data import Data, Domain, Signal, System, prepare
+from .solver.data import Data, Domain, Signal, Solution, System
 from .systems import modal
 from .systems.model import Model
 from .systems.realisation import state_space
@@ -133,7 +133,7 @@ class Fit:
     @property
     def _data(self) -> Data:
         """The data again, as solvers take them."""
-        return prepare(self._domain, self.samples.copy(), self.names)
+        return data_of(self)
 
     def _model(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return the poles, coefficients and offsets as kernels take them."""
@@ -222,20 +222,19 @@ class Fit:
         return self._signal.frequency(self.poles)
 
     def captured_energy(self) -> np.ndarray:
-        """Return the share of the energy in the first 1, 2, ... components.
+        """Return the share of the energy that the first 1, 2, ... components explain together.
 
         Returns
         -------
         ndarray
-            It rises to 1 - error**2. A fit made at a lower degree would capture more.
+            Item k is 1 - e**2, with e the relative error of the offset and components 0 to k. The
+            last is 1 - error**2. If the basis is orthonormal on the samples, the items rise. If it
+            is not, as for a record that still rings, terms cancel and an item may even be negative.
         """
-        sizes = abs(self._model()[1])
-        if not sizes.any():
-            return np.full(self.degree, max(0.0, 1 - self.error**2))
-        energy = ((sizes / sizes.max()) ** 2).sum(axis=0).cumsum()
-        if isinstance(self._domain, System):
-            energy += np.sum((np.abs(self.offset) / sizes.max()) ** 2)
-        return energy / energy[-1] * max(0.0, 1 - self.error**2)
+        samples = self.samples.reshape(-1, self.samples.shape[-1])
+        terms, domain = self.components().reshape(-1, *samples.shape), self._domain
+        sums = terms[: self.degree].cumsum(axis=0) + terms[self.degree :].sum(axis=0)
+        return np.array([1 - domain.error(samples, values) ** 2 for values in sums])
 
     def plot(self) -> "Figure":
         """Draw the samples, the fit, the residual and the poles.
@@ -282,14 +281,29 @@ class Fit:
         structured ndarray
             One row for each real pole or conjugate pair s, with the columns `frequency`
             (|s| / 2 pi, in Hz), `damping` (-Re s / |s|), `amplitude`, `phase` (radians),
-            `frequency_std`, `damping_std` (standard errors, if the weighted residual is white
-            noise), and `supported`, which is False for a mode that noise could explain.
+            `frequency_std` and `damping_std` (standard errors, for the noise near the mode),
+            `supported` (False for a mode that this noise could explain), `damped_frequency`
+            (Im s / 2 pi), `decay_rate` (-Re s) and `Q` (1 / (2 damping)).
+
+        Warns
+        -----
+        UserWarning
+            If the residual is plainly not noise, if the points do not resolve a resonance, or if
+            poles coincide. These have no separate amplitudes, so theirs are NaN.
+
+        Examples
+        --------
+        >>> import numpy as np, cafd
+        >>> t = np.arange(200) / 100
+        >>> modes = cafd.identify(np.exp(-3 * t) * np.cos(10 * np.pi * t), dt=0.01).modes()
+        >>> modes["damped_frequency"].round(6), modes["decay_rate"].round(6)
+        (array([5.]), array([3.]))
         """
-        poles, c, offset = self._model()
+        system, fit = self._system, Solution(*self._model(), self.error)
         if channel is not None:
-            channel = checks.integer(channel, "channel", 0, len(c) - 1)
+            channel = checks.integer(channel, "channel", 0, fit.offset.size - 1)
         with serial_blas():
-            return modal.modes(self._data, self._system, poles, c, offset, channel)
+            return modal.modes(self._data, system, fit, channel)
 
     def certificate(self, *, progress: bool = True) -> Certificate:
         """Try to prove that no fit of this degree has a lower error on these samples.

@@ -7,8 +7,8 @@ import numpy as np
 
 from . import checks
 from .signals.period import Period
-from .solver.data import Domain
-from .systems.impulse import Impulse
+from .solver.data import Data, Domain, prepare
+from .systems.impulse import Impulse, impulse_data
 from .systems.model import Model
 from .systems.response import Response
 
@@ -25,6 +25,14 @@ def domain_of(fit: Any) -> Domain:
     if fit.kind == "impulse":
         return Impulse(count, fit.rate, real)
     return Period(count, fit.rate, real)
+
+
+def data_of(fit: Any) -> Data:
+    """Return the data of a fit again, as the solver took them."""
+    # A feedthrough matches the first step exactly. So an offset that does not shows there is none.
+    if fit.kind == "impulse" and np.any(fit.offset != fit.samples[..., 0]):
+        return impulse_data(fit.samples, fit.rate, fit.names, feedthrough=False)
+    return prepare(domain_of(fit), fit.samples.copy(), fit.names)
 
 
 def check_shapes(fields: Mapping[str, Any]) -> None:

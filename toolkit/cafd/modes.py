@@ -4,8 +4,11 @@ from typing import Any
 
 import numpy as np
 
-COLUMNS = ("frequency", "damping", "amplitude", "phase", "frequency_std", "damping_std")
-ROW = np.dtype([*((name, float) for name in COLUMNS), ("supported", bool)])
+_FIRST = "frequency", "damping", "amplitude", "phase", "frequency_std", "damping_std"
+_LAST = "damped_frequency", "decay_rate", "Q"  # after the others, whose positions are released
+ROW = np.dtype(
+    [(name, bool if name == "supported" else float) for name in (*_FIRST, "supported", *_LAST)]
+)
 
 
 class Modes(np.ndarray):
@@ -19,23 +22,27 @@ class Modes(np.ndarray):
         def text(name: str, value: Any) -> str:
             if name == "supported":
                 return "yes" if value else "no"
-            return f"{value:.{2 if name.endswith('_std') else 6 if name == 'frequency' else 4}g}"
+            return f"{value:.{2 if name.endswith('_std') else 6 if 'frequency' in name else 4}g}"
 
         names = self.dtype.names or ()
         rows = np.asarray(self).ravel()
         return [list(names), *([text(name, row[name]) for name in names] for row in rows)]
 
     def __repr__(self) -> str:
+        if not self.dtype.names:  # NumPy gives this class to what `argsort` and the like return.
+            return repr(np.asarray(self))
         cells = self._cells()
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         return "\n".join("  ".join(map(str.rjust, row, widths)) for row in cells)
 
     __str__ = __repr__
 
-    def _repr_html_(self) -> str:
+    def _repr_html_(self) -> str | None:
+        if not self.dtype.names:
+            return None
         head, *body = self._cells()
         rows = [f"<tr><th>{'</th><th>'.join(head)}</th></tr>"]
         for row in body:
-            faint = ' style="opacity:0.5"' if row[-1] == "no" else ""
+            faint = ' style="opacity:0.5"' if "no" in row else ""
             rows.append(f"<tr{faint}><td>{'</td><td>'.join(row)}</td></tr>")
         return f"<table>{''.join(rows)}</table>"

@@ -8,7 +8,7 @@ from ..fit import Fit
 from ..history import StepLog
 from ..paper import run_method
 from ..runtime import Progress, serial_blas
-from ..solver.coefficients import EXACT_FIT, NEGLIGIBLE, best_coefficients
+from ..solver.coefficients import EXACT_FIT, best_coefficients
 from ..solver.data import Data, Solution
 from ..solver.degrees import best_of_degree
 from ..solver.descent import STATIONARY
@@ -72,7 +72,8 @@ def conclude(data: Data, answer: Answer, seed: int) -> Outcome:
     if solution.spikes:
         remark, warns = _SPIKE, True
     elif solution.error > EXACT_FIT and not answer.exact:
-        at_limit = answer.overhang > NEGLIGIBLE and Samples(data).on_limit(solution.poles)
+        objective = answer.point.objective
+        at_limit = isinstance(objective, Samples) and objective.on_limit(answer.point.poles)
         reason += ", with a pole as near the rim as these data allow" if at_limit else ""
         remark, warns = data.domain.diagnose(data, solution, at_limit, seed)
     reason += f"; {remark}" if remark and not warns else ""

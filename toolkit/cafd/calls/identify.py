@@ -1,17 +1,20 @@
 """Fitting systems: to measurements, or to a larger model."""
 
+from dataclasses import replace
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from .. import checks
 from ..fit import Fit
+from ..kernels.products import shift_matrix
 from ..runtime import Progress, serial_blas
+from ..solver.data import Data
 from ..systems import as_system
 from ..systems.model import as_model
-from ..systems.order import choose_order
-from . import carry_out, conclude
-from .plan import make_plan
+from ..systems.noise import choose_order
+from . import Outcome, carry_out, conclude
+from .plan import Plan, make_plan
 
 
 def identify(
@@ -21,6 +24,7 @@ def identify(
     dt: float | None = None,
     frequencies: ArrayLike | None = None,
     weights: ArrayLike | str | None = None,
+    feedthrough: bool = True,
     tol: float | None = None,
     max_degree: int | None = None,
     effort: int = 1,
@@ -36,8 +40,8 @@ def identify(
         is the feedthrough D and costs no state. With frequencies, complex values shaped
         (frequencies,), (channels, frequencies) or (outputs, inputs, frequencies).
     order : int, optional
-        The number of poles, which all channels share. Without it or `tol`, the Bayesian
-        information criterion chooses it.
+        The number of poles, which all channels share. Without it or `tol`, the order rises for as
+        long as it gains more than the noise at those frequencies would explain.
     dt : float, optional
         The time step; by default that of the data. Without one, an impulse response has steps
         of 1, and a frequency response gets a model in continuous time.
@@ -46,6 +50,9 @@ def identify(
     weights : array_like or "relative", optional
         What multiplies the residual before it is squared: one for each frequency, or for each
         value. "relative" is 1 / abs(h).
+    feedthrough : bool
+        Pass False for a sampled decay, whose h[0] is no separate feedthrough but the sum of the
+        modes at time 0. It then helps to fix them, a fast decay most of all.
     tol, max_degree, effort, seed, progress
         As in `approximate`. `max_degree` also limits an order that is chosen.
 
@@ -66,24 +73,31 @@ def identify(
     >>> cafd.identify(0.9**k * np.cos(k)).degree
     2
     """
-    data, options = as_system(h, frequencies, weights, dt), {"effort": effort}
-    if order is not None or tol is not None:
-        order = None if order is None else data.check_degree(order, "order")
-        plan = make_plan(order, "best", tol, max_degree, seed, options)
-        return carry_out(data, plan, progress).report()
-    plan = make_plan(None, "best", 1.0, max_degree, seed, options)
+    data, options = as_system(h, frequencies, weights, dt, feedthrough), {"effort": effort}
+    order = None if order is None else data.check_degree(order, "order")
+    choosing = order is None and tol is None  # Then `max_degree` is checked as it is beside a tol.
+    plan = make_plan(order, "best", 1.0 if choosing else tol, max_degree, seed, options)
+    outcome = (_of_chosen_order if choosing else carry_out)(data, plan, progress)
+    return outcome.report() if feedthrough else _one_step_earlier(outcome.report())
+
+
+def _one_step_earlier(fit: Fit) -> Fit:
+    """Undo the delay by which a response is fitted without a feedthrough: F = F(0) + z S*F."""
+    shift, origin = shift_matrix(fit.poles.copy())
+    offset, c = fit.coefficients @ origin, fit.coefficients @ shift.T
+    offset = offset.real if fit.samples.dtype == float else offset
+    return replace(fit, coefficients=c, offset=offset, samples=fit.samples[..., 1:])
+
+
+def _of_chosen_order(data: Data, plan: Plan, progress: bool) -> Outcome:
     top = max(min(plan.degree, data.max_degree), data.check_degree(1, "order"))
-    with serial_blas(), Progress("order", progress):
-        answer, warning = choose_order(data, top, plan.seed, plan.options["effort"])
+    with serial_blas(), Progress("order", progress, top) as bar:
+        answer = choose_order(data, top, plan.seed, plan.options["effort"], bar.advance)
         outcome = conclude(data, answer, plan.seed)
-    if warning:
-        outcome = outcome.warning(warning)
-    if not answer.exact and outcome.fit.degree >= top - 1:
-        message = (
-            f"the information criterion was still falling at order {top}; pass an order, or tol"
-        )
-        outcome = outcome.warning(message, converged=False)
-    return outcome.report()
+    if answer.exact or outcome.fit.degree < top - 1:
+        return outcome
+    message = f"the information criterion was still falling at order {top}; pass an order, or tol"
+    return outcome.warning(message, converged=False)
 
 
 def reduce(

@@ -10,7 +10,10 @@ import scipy.fft
 
 from .. import checks
 
+# Samples of a callable: at first; if its series decays slowly; and if it decays geometrically.
 FIRST, FALLBACK, CAP = 2**10, 2**16, 2**20
+_HAIR = 1e-11  # an angle over which only a singular function changes by 1 %
+_NEAR = 1e-4, 1e-6  # two angles from a singular point, to measure how fast f grows towards it
 
 
 def circle(count: int) -> np.ndarray:
@@ -92,6 +95,39 @@ def _at(f: Callable[..., Any], index: int, z: complex) -> Any:
         ) from error
 
 
+def _is_continuous(f: Callable[..., Any], z: np.ndarray, values: np.ndarray) -> bool:
+    """Say whether the sample that stands out most is the limit of f's values beside it."""
+    eighth = values / 8  # so that the differences cannot overflow
+    j = abs(np.roll(eighth, 1, 1) - 2 * eighth + np.roll(eighth, -1, 1)).max(axis=0).argmax()
+    jump = abs(_values(f, z[[j]] * np.exp(1j * _HAIR)) - values[:, [j]]).max()
+    return bool(jump <= 0.01 * max(abs(values[:, j]).max(), np.median(abs(values))))
+
+
+def _on_circle(f: Callable[..., Any], count: int) -> np.ndarray:
+    """Return f at the roots of unity, or, if it is singular at one, a stand-in for it.
+
+    The stand-in is the polynomial that takes f's values half a step aside.
+    """
+    z, values, fault = circle(count), None, None
+    try:
+        if _is_continuous(f, z, values := _values(f, z)):
+            return values
+    except ValueError as error:
+        fault = error
+    try:
+        aside, near, nearer = (_values(f, z * np.exp(1j * t)) for t in (np.pi / count, *_NEAR))
+    except ValueError as error:
+        raise fault or error from None
+    if abs(nearer).max() > 0.99 * np.sqrt(_NEAR[0] / _NEAR[1]) * abs(near).max():
+        if values is not None:
+            return values  # Rounding has kept the pole finite, and `as_signal` warns of it.
+        raise ValueError(
+            f"f has a pole on the unit circle, or grows as fast as |z - p|^(-1/2) towards a point "
+            f"p of it, so it is not in H2: {fault}"
+        )
+    return scipy.fft.ifft(scipy.fft.fft(aside) * np.exp(-1j * np.pi * np.arange(count) / count))
+
+
 def _unresolved(f: Callable[..., Any], values: np.ndarray) -> float:
     """Estimate the relative size of what these samples miss."""
     count, z = values.shape[1], np.exp(1j * np.array([0.7, 2.9, 4.3]))
@@ -115,10 +151,10 @@ def sample(f: Callable[..., Any], count: int | None) -> tuple[np.ndarray, str]:
     """
     _check_size(_channels(f), count or FIRST)
     if count is not None:
-        return _values(f, circle(count)), ""
+        return _on_circle(f, count), ""
     count, tails = FIRST, [np.inf, np.inf]
     while True:
-        values = _values(f, circle(count))
+        values = _on_circle(f, count)
         tail = _unresolved(f, values)
         # A tail that more samples do not shrink is the rounding noise of f itself.
         if tail <= 1e-14 or 0.7 * tails[-1] <= tail <= 1e-9:

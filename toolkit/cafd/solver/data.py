@@ -77,6 +77,7 @@ class Signal(Protocol):
 class System(Protocol):
     """What the domain of a linear system adds to `Domain`."""
 
+    noisy: bool  # whether the samples were measured, so that the residual tells of their noise
     time: Any  # `Discrete` or `Continuous`, from `systems.realisation`
 
 

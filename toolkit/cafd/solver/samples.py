@@ -10,13 +10,16 @@ from ..kernels.products import basis_rows, evaluate, expand
 from ..runtime import stop_flag
 from . import gauss_newton, least_squares
 from .data import Data
-from .descent import ROUNDING
+from .descent import LEAST_DEPTH, ROUNDING
 from .exchange import pole_moves, uniform
 from .objective import NO_POLES, descend, interruptible, resize
 
 _PLACES = 4  # angles drawn from the residual at which a new pole is tried, beside its peak
 _DEPTHS = 5  # distances from the rim that are tried at each angle, evenly in their logarithm
 _CORNERS = 6  # further angles, anywhere, that give a real pole its corner frequency
+_OVERSHOOT = 4  # poles past the degree in a greedy start
+_SKIRT, _CLEAR = 8, 3  # Noise gains 3 times the residual of 8 points about once in 60,000 tries.
+_OPENED = 1e-4  # what is left of the limit on 1 - |a| about a resonance that the points support
 _GREEDY_STEPS, _GREEDY_TOLERANCE = 4, 0.02  # Between additions, the poles need only settle roughly.
 
 
@@ -77,6 +80,30 @@ class Samples:
     def on_limit(self, poles: np.ndarray) -> bool:
         """Say whether a pole is as near the rim as it may be, or nearer."""
         return gauss_newton.confine(self.problem, poles * self.contraction) > 0
+
+    def open_floor(self, poles: np.ndarray) -> None:
+        """Lower the limit on 1 - |a| about each of these poles that several points support.
+
+        A narrow pole that fits one noisy point has no skirts. So the two nearest points are left
+        out, and dropping the pole must still cost several times the residual at the next few.
+        """
+        problem, (z, _, rest, _) = self.problem, self._residual(poles)
+        angles, power = np.angle(z), (abs(rest) ** 2).sum(axis=0)
+        used = np.flatnonzero(problem.weights.any(axis=0))
+        depths = problem.depths.copy()
+        for j, angle in enumerate(np.angle(poles)):
+            if angles[used].min() < angle < angles[used].max() and self.on_limit(poles[[j]]):
+                nearest = used[abs(angles[used] - angle).argsort()]
+                kept = ~np.isin(angles, angles[nearest[:2]])
+                self.problem = problem._replace(
+                    weights=problem.weights * kept, targets=problem.targets * kept.repeat(2)
+                )
+                skirts = power[nearest[kept[nearest]][:_SKIRT]]
+                if skirts.size == _SKIRT and self.removal_costs(poles)[j] > _CLEAR * skirts.sum():
+                    for knot in problem.angles.searchsorted([angle, -angle]):
+                        near = slice(max(0, knot - 2), knot + 2)
+                        depths[near] = np.maximum(_OPENED * problem.depths[near], LEAST_DEPTH)
+        self.problem = problem._replace(depths=depths)
 
     def removal_costs(self, poles: np.ndarray) -> np.ndarray:
         """Return the squared error added by dropping each pole, with its conjugate if paired."""
@@ -168,10 +195,11 @@ class Samples:
 
     def greedy(self, degree: int, rng: np.ndarray) -> np.ndarray:
         """Build a start by adding two poles at a time, later four, and letting all of them move."""
-        poles = NO_POLES
-        for target in [*range(2, min(degree, 16), 2), *range(16, degree, 4), degree]:
+        # Early choices are often poor. Going past the degree and back lets better ones oust them.
+        poles, top = NO_POLES, degree + _OVERSHOOT
+        for target in [*range(2, min(top, 16), 2), *range(16, top, 4), top, degree]:
             poles = resize(self, poles, target, rng)
             if poles.size < target:
-                break
+                return resize(self, poles, degree, rng)
             poles = descend(self, poles, _GREEDY_STEPS, _GREEDY_TOLERANCE).poles
         return poles

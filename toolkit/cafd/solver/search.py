@@ -146,8 +146,19 @@ def _without_limits(data: Data, best: Point, start: np.ndarray) -> Point:
     return found.logged("samples", best.steps) if exact else best
 
 
+def _narrow_resonances(data: Data, best: Point) -> Point:
+    """Let a resonance be narrower than the spacing of the frequencies, if its skirts show that."""
+    if best.exact or best.error < EXACT_FIT**2 or not best.objective.on_limit(best.poles):
+        return best
+    samples, free = Samples(data), polish(Samples(data, limited=False), best.poles)
+    samples.open_floor(free.poles)
+    found = polish(samples, free.poles, goal=best.error)
+    return found.logged("samples", best.steps) if found.error < best.error else best
+
+
 def _answer(data: Data, point: Point, degree: int, excess: float) -> Answer:
     """Order the poles so that each takes about the most energy it can, and add spare ones at 0."""
+    point = _narrow_resonances(data, point) if data.domain.in_frequency else point
     poles = point.poles[np.rint(1e6 * point.poles).argsort(kind="stable")]  # Ties go the same way.
     sort_by_gain(data.taylor, poles)
     if data.domain.paired:

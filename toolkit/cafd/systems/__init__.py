@@ -8,14 +8,16 @@ import numpy as np
 from .. import checks
 from ..recording import Recording
 from ..solver.data import Data, prepare
-from .impulse import Impulse
+from .impulse import impulse_data
 from .model import refuse_model
 from .response import Response
 
 
-def as_system(h: Any, frequencies: Any, weights: Any, dt: Any) -> Data:
-    """Convert an impulse response, or a frequency response."""
+def as_system(h: Any, frequencies: Any, weights: Any, dt: Any, feedthrough: Any = True) -> Data:
+    """Convert a frequency response, or an impulse response: delayed, if it has no feedthrough."""
     refuse_model(h)
+    if not isinstance(feedthrough, bool | np.bool_):
+        raise TypeError(f"feedthrough must be True or False, not {feedthrough!r}")
     h, own, rate, names = _unpack(h)
     if own is not None and frequencies is not None:
         raise TypeError("these data carry their own frequencies, so leave frequencies= out")
@@ -27,7 +29,9 @@ def as_system(h: Any, frequencies: Any, weights: Any, dt: Any) -> Data:
             raise TypeError("weights go with frequencies=; an impulse response takes none")
         steps = checks.channels(h, "h")
         steps = steps if steps.imag.any() else steps.real.copy()
-        return prepare(Impulse(steps.shape[-1], rate, steps.dtype == float), steps, names)
+        return impulse_data(steps, rate, names, feedthrough)
+    if not feedthrough:
+        raise TypeError("feedthrough=False is for an impulse response, not for frequencies")
     hz = _frequencies(frequencies, rate)
     values = _values(h, hz.size)
     data = prepare(Response(hz, _weights(weights, values), rate), values, names)
@@ -52,8 +56,13 @@ def _unpack(h: Any) -> tuple[Any, Any, Any, tuple[str, ...]]:
         values = h.frdata if hasattr(h, "frdata") else h.fresp
         return values, h.omega / (2 * np.pi), 1 / h.dt if h.dt else None, ()
     if hasattr(h, "nports") and hasattr(h, "s"):  # scikit-rf
-        ports = range(1, h.nports + 1)
-        return np.moveaxis(h.s, 0, -1), h.f, None, tuple(f"S{i}{j}" for i in ports for j in ports)
+        ports, gap = range(1, h.nports + 1), "," * (h.nports > 9)  # S1,11 is not S11,1.
+        return (
+            np.moveaxis(h.s, 0, -1),
+            h.f,
+            None,
+            tuple(f"S{i}{gap}{j}" for i in ports for j in ports),
+        )
     if callable(h):
         raise TypeError("h must be the samples of an impulse or frequency response, not a callable")
     return h, None, None, ()

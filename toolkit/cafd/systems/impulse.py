@@ -7,7 +7,7 @@ import numpy as np
 
 from ..kernels.products import expand
 from ..solver import hankel
-from ..solver.data import Data, Solution, everywhere, in_units, relative, time_axis
+from ..solver.data import Data, Solution, everywhere, in_units, prepare, relative, time_axis
 from ..solver.descent import LEAST_DEPTH
 from ..solver.least_squares import SampleProblem
 from .realisation import Discrete
@@ -26,7 +26,7 @@ class Impulse:
     rate: float | None
     paired: bool = True
 
-    shift, in_frequency = 1, False
+    shift, in_frequency, noisy = 1, False, True
 
     def __post_init__(self) -> None:
         self.reach, self.time = self.count - 1, Discrete(self.rate)
@@ -82,3 +82,9 @@ class Impulse:
     def axis(self) -> tuple[np.ndarray, str]:
         """Return times."""
         return time_axis(self.count, self.rate)
+
+
+def impulse_data(steps: np.ndarray, rate: float | None, names: tuple, feedthrough: bool) -> Data:
+    """Convert checked steps. Without a feedthrough they are delayed, so that all are the series."""
+    steps = steps if feedthrough else np.insert(steps, 0, 0, axis=-1)
+    return prepare(Impulse(steps.shape[-1], rate, steps.dtype == float), steps, names)

@@ -1,108 +1,165 @@
-"""A model's modes, their standard errors under white noise, and which ones the data support."""
+"""A model's modes: their amplitudes, their standard errors, and which of them the data support."""
 
 import numpy as np
 import scipy.linalg
 
 from .. import checks
-from ..kernels.products import basis_rows
 from ..modes import ROW, Modes
 from ..solver import gauss_newton
-from ..solver.coefficients import EXACT_FIT
-from ..solver.data import Data, System
+from ..solver.coefficients import best_coefficients
+from ..solver.data import Data, Solution, System
+from ..solver.descent import ROUNDING
 from ..solver.exchange import without
 from ..solver.objective import descend
 from ..solver.samples import Samples
-from .order import uneven_noise
+from .noise import Noise, misfit
+from .realisation import Discrete
 
-_FLOOR = 1e-24  # of the squared error: exact data count as having this much noise
+_CANDIDATES = 3  # the weakest modes that are tried before all that are left count as supported
+_REFIT = 30, 1e-5  # steps and tolerance of the descent that lets the other modes take over
+# Terms that are this many times the data's size cancel each other. Their poles coincide if they
+# are also within so many standard errors: noise of 3 deviations splits a double pole that far.
+_CANCELLING, _UNRESOLVED = 10, 12
+_MEANINGLESS = 1e6  # Terms of this size leave too few digits, even without noise.
 
 
-def _supported(signal: Data, samples: Samples, poles: np.ndarray) -> np.ndarray:
+def _residues(poles: np.ndarray, c: np.ndarray) -> np.ndarray:
+    """Return the coefficient of each 1 / (1 - conj(a) z) in a form, channels by poles.
+
+    Entry (j, k) below is the part of B_k along pole j. It is a product over the gaps between that
+    pole and the others, so poles that are close to each other spoil only their own rows.
+    """
+    squares = 1 - abs(poles) ** 2
+    gaps = (poles[:, None] - poles).conj() + np.diag(squares)
+    factors = (1 - poles[:, None].conj() * poles) / gaps
+    np.fill_diagonal(factors, 1)
+    before = np.c_[np.ones(poles.size), factors[:, :-1].cumprod(axis=1)]
+    return c @ np.triu(before * np.sqrt(squares) * squares[:, None] / gaps).T
+
+
+def _supported(noise: Noise, samples: Samples) -> np.ndarray:
     """Drop modes, refitting the others, while the loss is no more than noise would explain."""
     from scipy.optimize import linear_sum_assignment
 
-    kept, price = poles.copy(), np.log(signal.freedom(0))
-    _, kept, error, *_ = descend(samples, kept, 10, 1e-3)
-    while kept.size:
-        order = samples.removal_costs(kept).argsort()
-        for index in order[kept[order].imag >= 0 if signal.domain.paired else ...][:3]:
-            fewer = without(kept, index, samples.paired)
-            _, fewer, higher, *_ = descend(samples, fewer, 30, 1e-5)
-            higher = higher if fewer.size else samples.solve(fewer)[1]
-            left = signal.freedom(fewer.size)
-            saved = left - signal.freedom(kept.size)
-            # One more than the information criterion asks, as a false mode was searched for.
-            if left * np.log((higher + _FLOOR) / (error + _FLOOR)) < (saved + 1) * price:
-                kept, error = fewer, higher
+    def refit(start: np.ndarray) -> Noise:
+        return Noise(data, best_coefficients(data, descend(samples, start, *_REFIT).poles, np.inf))
+
+    data, poles = noise.data, noise.fit.poles
+    noise = refit(poles)
+    while (kept := noise.fit.poles).size:
+        levels = [noise.along(noise.kernel(a)) for a in kept]
+        order = (samples.removal_costs(kept) / levels).argsort()
+        for index in order[kept[order].imag >= 0 if samples.paired else ...][:_CANDIDATES]:
+            fewer = refit(without(kept, index, samples.paired))
+            if noise.evidence(fewer) < 1 and data.freedom(fewer.fit.poles.size) > 0:
+                noise = fewer
                 break
         else:
             break
-    distance = abs(kept[:, None] - poles) / (
-        abs(1 - kept[:, None].conj() * poles) + 1 - samples.contraction
-    )
-    return np.isin(np.arange(poles.size), linear_sum_assignment(distance)[1])
+    # The poles have moved, so each survivor is matched to the nearest of the model's own.
+    scale = abs(1 - kept[:, None].conj() * poles) + 1 - samples.contraction
+    nearest = linear_sum_assignment(abs(kept[:, None] - poles) / scale)[1]
+    return np.isin(np.arange(poles.size), nearest)
 
 
-def _spread(signal: Data, samples: Samples, poles: np.ndarray) -> np.ndarray:
-    """Return independent errors of the poles, as rows whose squares sum to their covariance."""
-    system, mix, error = samples.linearise(poles)
+def _scatter(noise: Noise, samples: Samples, residues: np.ndarray) -> np.ndarray:
+    """Return independent errors of the poles, as rows whose squares sum to their covariance.
+
+    The Jacobian gives them for white noise. Each is then scaled to the noise that its mode meets.
+    """
+    poles = noise.fit.poles
+    system, mix, _ = samples.linearise(poles)
     moves = gauss_newton.motions(poles * samples.contraction, mix) / samples.contraction
     square = system[:, :-1] + 1e-30 * np.eye(len(mix))
     moves = scipy.linalg.solve_triangular(square, moves.view(float), "T", check_finite=False)
-    deviation = np.sqrt(error / max(1, signal.freedom(poles.size)))
-    return np.ascontiguousarray(moves).view(complex) * deviation
+    shares = np.nan_to_num(abs(residues / abs(residues).max(axis=0)) ** 2, nan=1.0)
+    levels = [noise.along(shares[:, [j]] * noise.kernel(a)) for j, a in enumerate(poles)]
+    return np.ascontiguousarray(moves).view(complex) * np.sqrt(levels)
 
 
-def modes(
-    signal: Data,
-    system: System,
-    poles: np.ndarray,
-    c: np.ndarray,
-    offset: np.ndarray,
-    channel: int | None,
-) -> Modes:
-    """Return the table for the form with these poles and coefficients, channels by poles."""
-    domain = signal.domain
+def _coincident(
+    noise: Noise, residues: np.ndarray, scatter: np.ndarray, discrete: bool
+) -> np.ndarray:
+    """Say which poles are too close to another to have an amplitude of their own."""
+    poles, deviation = noise.fit.poles, np.linalg.norm(scatter, axis=0)
+    norms = np.array([noise.kernel(a).sum(axis=1) for a in poles]).T
+    size = np.sqrt((abs(residues / noise.data.scale) ** 2 * norms).sum(axis=0))
+    # In discrete time the feedthrough acts as one more pole, at 0. It takes each pole's own place.
+    size, distance = size / abs(poles) if discrete else size, abs(poles[:, None] - poles)
+    np.fill_diagonal(distance, abs(poles) if discrete else np.inf)
+    close = (distance < _UNRESOLVED * np.minimum(deviation[:, None], deviation)).any(axis=1)
+    return ~(size < np.where(close, _CANCELLING, _MEANINGLESS))
+
+
+def _mark_unresolved(data: Data, poles: np.ndarray, table: np.ndarray) -> str:
+    """Mark the resonances in the band that are too narrow to measure, and return a warning."""
+    limited, band, hz = Samples(data), data.domain.axis()[0], table["frequency"]
+    narrow, past_floor = (
+        np.array([limited.on_limit(np.array([a * (1 - margin * (1 - abs(a)))])) for a in poles])
+        for margin in (0, 0.01)
+    )
+    narrow &= (poles.imag != 0) & (band.min() <= hz) & (hz <= band.max())
+    unresolved = narrow & (~past_floor | (2 * table["damping_std"] > table["damping"]))
+    listed = _listed(hz[unresolved & table["supported"]])
+    table["damping_std"][unresolved] = np.inf
+    # The search leaves a pole on the floor only if it has no skirts, and then it may be a glitch.
+    table["supported"] &= past_floor | ~narrow
+    return listed and (
+        f"the points do not resolve the resonance at {listed} Hz: its damping is unknown, and if "
+        "it is not `supported`, it may be a glitch. Measure more finely there"
+    )
+
+
+def _listed(hz: np.ndarray) -> str:
+    return ", ".join(dict.fromkeys(f"{f:.4g}" for f in np.sort(hz)))
+
+
+def modes(data: Data, system: System, fit: Solution, channel: int | None) -> Modes:
+    """Return the table of a model, and warn of what makes it misleading."""
+    poles, c, paired = fit.poles, fit.coefficients, data.domain.paired
     s, slope, to_amplitude = system.time.exponents(poles.conj() + 0j)
-    # Spare poles, which come last, take no part in the model.
-    live = 1 + int(np.flatnonzero(abs(c).max(axis=0) > 1e-13 * abs(c).max()).max(initial=-1))
-    live += bool(domain.paired and live and poles[live - 1].imag > 0)
-    table, active = np.zeros(poles.size, ROW), poles[:live].copy()
-    residues = np.zeros(c.shape, complex)
-    spread = np.full((1, poles.size), np.nan, complex)
+    table = np.zeros(poles.size, ROW)
     with np.errstate(all="ignore"):
-        if live:
-            samples = Samples(signal)
-            kernels = basis_rows(active, active).conj()
-            size = np.linalg.norm(kernels, axis=0)
-            residues[:, :live] = np.linalg.lstsq(kernels / size, c[:, :live].T)[0].T / size
-            table["supported"][:live] = _supported(signal, Samples(signal, limited=False), active)
-            spread = np.pad(_spread(signal, samples, active), ((0, 0), (0, poles.size - live)))
-        spread = np.where(np.arange(poles.size) < live, spread.conj() * slope / s, np.nan)
-        strongest = abs(residues).argmax(axis=0) if channel is None else channel
-        amplitude = residues[strongest, np.arange(poles.size)] * to_amplitude
-        if domain.paired:
-            amplitude = np.where(poles.imag == 0, amplitude.real + 0j, 2 * amplitude)
-        sign = 1 if domain.paired else np.where(s.imag < 0, -1, 1)
-        table["frequency"] = sign * abs(s) / (2 * np.pi)
+        table["frequency"] = np.where(paired | (s.imag >= 0), 1, -1) * abs(s) / (2 * np.pi)
+        table["damped_frequency"] = (abs(s.imag) if paired else s.imag) / (2 * np.pi)
         table["damping"] = np.where(np.isfinite(s), -s.real / abs(s), 1.0)
-        table["amplitude"], table["phase"] = abs(amplitude), np.angle(amplitude)
-        table["frequency_std"] = abs(table["frequency"]) * np.linalg.norm(spread.real, axis=0)
-        table["damping_std"] = abs(s.imag / s) * np.linalg.norm(spread.imag, axis=0)
-    held = np.zeros(poles.size, bool)
-    if live and domain.in_frequency and samples.solve(active)[1] > EXACT_FIT**2:
-        held[:live] = [samples.on_limit(np.array([a])) and a.imag != 0 for a in active]
-        table["damping_std"][held] = np.inf
-    hz, band = table["frequency"], domain.axis()[0]
-    held &= (hz >= band.min()) & (hz <= band.max())  # one outside may stand in for anything
-    if doubt := uneven_noise(signal, poles, c, offset):
-        checks.warn(doubt)
-    elif (narrow := np.unique(hz[held & table["supported"]])).size:
-        checks.warn(
-            f"the points do not resolve the resonance at {', '.join(f'{f:.4g}' for f in narrow)} "
-            "Hz: its damping is the least that they allow, and the true one may be less"
-        )
-    table = table[poles.imag <= 0] if domain.paired else table
+        table["decay_rate"], table["Q"] = -s.real, 0.5 / table["damping"]
+        table["frequency_std"] = table["damping_std"] = np.nan
+        # Spare poles, which come last, take no part in the model.
+        live = 1 + int(np.flatnonzero(abs(c).max(axis=0) > ROUNDING * abs(c).max()).max(initial=-1))
+        live += bool(paired and live and poles[live - 1].imag > 0)
+        a, rows, warnings = poles[:live].copy(), table[:live], []
+        if live:
+            noise = Noise(data, best_coefficients(data, a))
+            residues, scatter = _residues(a, c[:, :live]), np.zeros((1, live))
+            rows["supported"] = True
+            if system.noisy:
+                samples = Samples(data, limited=False)
+                rows["supported"] = _supported(noise, samples)
+                scatter = _scatter(noise, samples, residues)
+                relative = scatter.conj() * (slope / s)[:live]
+                rows["frequency_std"] = abs(rows["frequency"]) * np.linalg.norm(
+                    relative.real, axis=0
+                )
+                rows["damping_std"] = abs(s.imag / s)[:live] * np.linalg.norm(relative.imag, axis=0)
+                warnings.append(misfit(noise))
+            if system.noisy and data.domain.in_frequency:
+                warnings.append(_mark_unresolved(data, a, rows))
+            strongest = abs(residues).argmax(axis=0) if channel is None else channel
+            amplitude = residues[strongest, np.arange(live)] * to_amplitude[:live]
+            if paired:
+                amplitude = np.where(a.imag == 0, amplitude.real + 0j, 2 * amplitude)
+            merged = _coincident(noise, residues, scatter, isinstance(system.time, Discrete))
+            amplitude[merged] = np.nan
+            rows["amplitude"], rows["phase"] = abs(amplitude), np.angle(amplitude)
+            if hz := _listed(rows["frequency"][merged & rows["supported"]]):
+                warnings.append(
+                    f"the poles at {hz} Hz coincide, as for a ramp or a delay, so they have no "
+                    "separate amplitudes: the table has NaN for those"
+                )
+    for message in filter(None, warnings):
+        checks.warn(message)
+    table = table[poles.imag <= 0] if paired else table
     table = table[table["frequency"].argsort(kind="stable")]
     table.flags.writeable = False
     return table.view(Modes)

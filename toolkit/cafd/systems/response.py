@@ -61,7 +61,8 @@ class Response:
     weights: np.ndarray | None  # as given: one for each frequency, or for each value
     rate: float | None
 
-    shift, reach, paired, in_frequency = 1, 0, True, True
+    shift, reach = 1, 0
+    paired = in_frequency = noisy = True
 
     def __post_init__(self) -> None:
         size = self.frequencies.size
