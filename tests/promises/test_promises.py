@@ -74,7 +74,11 @@ def test_stored_values_open_whole(path):
     found = answers(value)
     with np.load(path.with_suffix(".npz")) as expected:
         for name, array in expected.items():
-            if array.dtype.kind in "fc":
+            if name == "captured_energy" and value.kind != "complex":
+                # These releases took the basis as orthonormal, so only the last share was right.
+                assert found[name].shape == array.shape
+                assert found[name][-1] == pytest.approx(array[-1], rel=1e-12)
+            elif array.dtype.kind in "fc":
                 np.testing.assert_allclose(found[name], array, 1e-12, 1e-13, strict=True)
             else:
                 np.testing.assert_array_equal(found[name], array, strict=True)

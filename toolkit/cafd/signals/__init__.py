@@ -71,7 +71,7 @@ def _pole_on_a_sample(values: np.ndarray) -> str:
         int(abs(values.view(float)).argmax()) // (values.itemsize // 8), values.shape[1]
     )
     far, near, peak, *after = abs(values[channel].take(range(j - 2, j + 3), mode="wrap")).tolist()
-    if not (peak > 1e6 * near > 1.5e6 * far > 0 and peak > 1e6 * after[0] > 1.5e6 * after[1]):
+    if not (peak > 1e6 * near > 1.4e6 * far > 0 and peak > 1e6 * after[0] > 1.4e6 * after[1]):
         return ""
     return (
         f"sample {j} is {peak / near:.0e} times its neighbours: f seems to have a pole on the "

@@ -29,7 +29,7 @@ def as_system(h: Any, frequencies: Any, weights: Any, dt: Any, feedthrough: Any 
             raise TypeError("weights go with frequencies=; an impulse response takes none")
         steps = checks.channels(h, "h")
         steps = steps if steps.imag.any() else steps.real.copy()
-        return impulse_data(steps, rate, names, feedthrough)
+        return impulse_data(steps, rate, names, bool(feedthrough))
     if not feedthrough:
         raise TypeError("feedthrough=False is for an impulse response, not for frequencies")
     hz = _frequencies(frequencies, rate)

@@ -1,5 +1,7 @@
 """A model's modes: their amplitudes, their standard errors, and which of them the data support."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import scipy.linalg
 
@@ -20,7 +22,8 @@ _REFIT = 30, 1e-5  # steps and tolerance of the descent that lets the other mode
 # Terms that are this many times the data's size cancel each other. Their poles coincide if they
 # are also within so many standard errors: noise of 3 deviations splits a double pole that far.
 _CANCELLING, _UNRESOLVED = 10, 12
-_MEANINGLESS = 1e6  # Terms of this size leave too few digits, even without noise.
+# Even without noise, terms of this size leave too few digits, if a pole this near is their cause.
+_MEANINGLESS, _NEIGHBOUR = 1e6, 0.2
 
 
 def _residues(poles: np.ndarray, c: np.ndarray) -> np.ndarray:
@@ -88,19 +91,20 @@ def _coincident(
     size, distance = size / abs(poles) if discrete else size, abs(poles[:, None] - poles)
     np.fill_diagonal(distance, abs(poles) if discrete else np.inf)
     close = (distance < _UNRESOLVED * np.minimum(deviation[:, None], deviation)).any(axis=1)
-    return ~(size < np.where(close, _CANCELLING, _MEANINGLESS))
+    least = np.where(distance.min(axis=1) < _NEIGHBOUR, _MEANINGLESS, np.inf)
+    return ~(size < np.where(close, _CANCELLING, least))
 
 
-def _mark_unresolved(data: Data, poles: np.ndarray, table: np.ndarray) -> str:
+def _mark_unresolved(data: Data, poles: np.ndarray, table: np.ndarray, inside: np.ndarray) -> str:
     """Mark the resonances in the band that are too narrow to measure, and return a warning."""
-    limited, band, hz = Samples(data), data.domain.axis()[0], table["frequency"]
+    limited = Samples(data)
     narrow, past_floor = (
         np.array([limited.on_limit(np.array([a * (1 - margin * (1 - abs(a)))])) for a in poles])
         for margin in (0, 0.01)
     )
-    narrow &= (poles.imag != 0) & (band.min() <= hz) & (hz <= band.max())
+    narrow &= (poles.imag != 0) & inside
     unresolved = narrow & (~past_floor | (2 * table["damping_std"] > table["damping"]))
-    listed = _listed(hz[unresolved & table["supported"]])
+    listed = _listed(table["frequency"][unresolved & table["supported"]])
     table["damping_std"][unresolved] = np.inf
     # The search leaves a pole on the floor only if it has no skirts, and then it may be a glitch.
     table["supported"] &= past_floor | ~narrow
@@ -114,51 +118,61 @@ def _listed(hz: np.ndarray) -> str:
     return ", ".join(dict.fromkeys(f"{f:.4g}" for f in np.sort(hz)))
 
 
+def _examine(
+    data: Data,
+    system: System,
+    poles: np.ndarray,
+    c: np.ndarray,
+    channel: int | None,
+    rows: np.ndarray,
+) -> Iterator[str]:
+    """Fill in the amplitudes, the errors and `supported`, and yield any warnings."""
+    s, slope, to_amplitude = system.time.exponents(poles.conj())
+    noise, residues = Noise(data, best_coefficients(data, poles)), _residues(poles, c)
+    rows["supported"], scatter, hz = True, np.zeros((1, poles.size)), rows["frequency"]
+    if system.noisy:
+        samples = Samples(data, limited=False)
+        rows["supported"], scatter = _supported(noise, samples), _scatter(noise, samples, residues)
+        relative = scatter.conj() * slope / s  # the errors of log s
+        rows["frequency_std"] = abs(hz) * np.linalg.norm(relative.real, axis=0)
+        rows["damping_std"] = abs(s.imag / s) * np.linalg.norm(relative.imag, axis=0)
+        yield misfit(noise)
+    if data.domain.in_frequency:
+        band = data.domain.axis()[0]
+        inside = (band.min() <= hz) & (hz <= band.max())
+        yield _mark_unresolved(data, poles, rows, inside)
+        scatter[:, ~inside] = 0  # These are uncertain even when they are far apart.
+
+    strongest = abs(residues).argmax(axis=0) if channel is None else channel
+    amplitude = residues[strongest, np.arange(poles.size)] * to_amplitude
+    if data.domain.paired:
+        amplitude = np.where(poles.imag == 0, amplitude.real + 0j, 2 * amplitude)
+    merged = _coincident(noise, residues, scatter, isinstance(system.time, Discrete))
+    amplitude[merged] = np.nan
+    rows["amplitude"], rows["phase"] = abs(amplitude), np.angle(amplitude)
+    if listed := _listed(hz[merged & rows["supported"]]):
+        yield (
+            f"the poles at {listed} Hz coincide, as for a ramp or a delay, so they have no "
+            "separate amplitudes: the table has NaN for those"
+        )
+
+
 def modes(data: Data, system: System, fit: Solution, channel: int | None) -> Modes:
     """Return the table of a model, and warn of what makes it misleading."""
     poles, c, paired = fit.poles, fit.coefficients, data.domain.paired
-    s, slope, to_amplitude = system.time.exponents(poles.conj() + 0j)
-    table = np.zeros(poles.size, ROW)
-    with np.errstate(all="ignore"):
+    s, table = system.time.exponents(poles.conj())[0], np.zeros(poles.size, ROW)
+    # Spare poles are at 0, come last and take no part in the model.
+    used = (poles != 0) | (abs(c).max(axis=0) > ROUNDING * abs(c).max())
+    n = 1 + int(np.flatnonzero(used).max(initial=-1))
+    with np.errstate(all="ignore"):  # A pole at 0 has an infinite s.
         table["frequency"] = np.where(paired | (s.imag >= 0), 1, -1) * abs(s) / (2 * np.pi)
         table["damped_frequency"] = (abs(s.imag) if paired else s.imag) / (2 * np.pi)
         table["damping"] = np.where(np.isfinite(s), -s.real / abs(s), 1.0)
         table["decay_rate"], table["Q"] = -s.real, 0.5 / table["damping"]
         table["frequency_std"] = table["damping_std"] = np.nan
-        # Spare poles, which come last, take no part in the model.
-        live = 1 + int(np.flatnonzero(abs(c).max(axis=0) > ROUNDING * abs(c).max()).max(initial=-1))
-        live += bool(paired and live and poles[live - 1].imag > 0)
-        a, rows, warnings = poles[:live].copy(), table[:live], []
-        if live:
-            noise = Noise(data, best_coefficients(data, a))
-            residues, scatter = _residues(a, c[:, :live]), np.zeros((1, live))
-            rows["supported"] = True
-            if system.noisy:
-                samples = Samples(data, limited=False)
-                rows["supported"] = _supported(noise, samples)
-                scatter = _scatter(noise, samples, residues)
-                relative = scatter.conj() * (slope / s)[:live]
-                rows["frequency_std"] = abs(rows["frequency"]) * np.linalg.norm(
-                    relative.real, axis=0
-                )
-                rows["damping_std"] = abs(s.imag / s)[:live] * np.linalg.norm(relative.imag, axis=0)
-                warnings.append(misfit(noise))
-            if system.noisy and data.domain.in_frequency:
-                warnings.append(_mark_unresolved(data, a, rows))
-            strongest = abs(residues).argmax(axis=0) if channel is None else channel
-            amplitude = residues[strongest, np.arange(live)] * to_amplitude[:live]
-            if paired:
-                amplitude = np.where(a.imag == 0, amplitude.real + 0j, 2 * amplitude)
-            merged = _coincident(noise, residues, scatter, isinstance(system.time, Discrete))
-            amplitude[merged] = np.nan
-            rows["amplitude"], rows["phase"] = abs(amplitude), np.angle(amplitude)
-            if hz := _listed(rows["frequency"][merged & rows["supported"]]):
-                warnings.append(
-                    f"the poles at {hz} Hz coincide, as for a ramp or a delay, so they have no "
-                    "separate amplitudes: the table has NaN for those"
-                )
-    for message in filter(None, warnings):
-        checks.warn(message)
+        for warning in _examine(data, system, poles[:n], c[:, :n], channel, table[:n]) if n else ():
+            if warning:
+                checks.warn(warning)
     table = table[poles.imag <= 0] if paired else table
     table = table[table["frequency"].argsort(kind="stable")]
     table.flags.writeable = False

@@ -11,7 +11,6 @@ import numpy as np
 import scipy.fft
 from scipy.ndimage import convolve1d
 
-from ..signals.sampling import circle
 from ..solver.data import Data, Solution
 from ..solver.degrees import downwards, upwards
 from ..solver.search import Answer, search
@@ -49,7 +48,8 @@ class Noise:
             z, rows, both = (np.concatenate([x, x[..., ::-1].conj()], -1) for x in (z, rows, both))
         else:
             # The kernels are widened a little, since the record shows nothing narrower than a bin.
-            z, rows = circle(domain.reach) * (1 - 1 / domain.count), np.ones((1, domain.reach))
+            z = np.exp((2j * np.pi * np.arange(domain.reach) - 1) / domain.reach)
+            rows = np.ones((1, z.size))
             both = scipy.fft.ifft(both[..., 1:], norm="forward")
         self.data, self.fit, self.z = data, fit, z
         self.rows = np.broadcast_to(rows / (np.linalg.norm(rows * both[0]) or 1.0), both[0].shape)

@@ -53,7 +53,7 @@ def describe(signal: Data, fit: Fit) -> Part:
         "taylor": [packed(series) for series in signal.taylor],
         "scale": float(signal.scale),
         "offset": signal.offset.tolist(),
-        "real": fit.kind == "real",
+        "real": fit.samples.dtype == float,
         "count": x.size,
         "reach": 0 if signal.complete else signal.domain.reach,
         "most": signal.max_degree,
