@@ -164,8 +164,8 @@ def _series(a: np.ndarray, b: np.ndarray, c: np.ndarray, radius: float) -> np.nd
     while len(blocks) <= needed or abs(blocks[-1]).max() > _DIED_AWAY * peak:
         if len(c) * width * max(needed + 1, len(blocks)) >= checks.MAX_VALUES:
             raise ValueError(
-                f"the model is too stiff or too lightly damped for a series of {checks.MAX_VALUES} "
-                "values: split off its slowest, fastest or least damped modes, and reduce the rest"
+                "the model is too stiff, too lightly damped or nearly unstable, so its series is "
+                "too long: split off its slowest, fastest or least damped modes and reduce the rest"
             )
         blocks.append(c @ columns)
         c, peak = c @ a, max(peak, abs(blocks[-1]).max())
