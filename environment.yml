@@ -6,6 +6,7 @@ dependencies:
   - matplotlib>=3.9
   - numba>=0.62
   - numpy>=2.0
+  - platformdirs>=4.2
   - rocket-fft>=0.3
   - scipy>=1.15
   - threadpoolctl>=3.5

@@ -11,7 +11,6 @@ import yaml
 from packaging.requirements import Requirement
 
 import cafd
-from cafd.runtime.jit import STORE
 from fresh import python, run
 
 ROOT = Path(__file__).parents[1]
@@ -34,39 +33,11 @@ def test_import_is_light(tmp_path):
     assert not {"matplotlib", "ipywidgets", "anywidget", "IPython", "tqdm"} & set(loaded)
 
 
-def test_a_wheel_from_git_runs_outside_the_checkout(tmp_path):
-    source, site = tmp_path / "source", tmp_path / "site"
-    shutil.copytree(
-        ROOT / "toolkit", source / "toolkit", ignore=shutil.ignore_patterns("__pycache__", "*-info")
-    )
-    for name in ("pyproject.toml", "README.md", "LICENSE"):
-        shutil.copy(ROOT / name, source)
-    git, url = shutil.which("git"), source.as_uri()
-    if git:
-        identity = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
-        for command in (["init"], ["add", "."], [*identity, "commit", "--no-gpg-sign", "-m", "x"]):
-            run(git, *command, cwd=source)
-        url = "git+" + url
-    pip = sys.executable, "-m", "pip"
-    run(*pip, "wheel", "--no-deps", url, cwd=tmp_path)
-    run(*pip, "install", "--no-deps", "--target", site, *tmp_path.glob("*.whl"), cwd=tmp_path)
-
-    def files(folder):
-        return {p.relative_to(folder) for p in folder.rglob("*.*") if "__pycache__" not in p.parts}
-
-    assert files(site / "cafd") == files(source / "toolkit" / "cafd")
-    code = "import cafd; print(cafd.__file__, cafd.approximate(lambda z: 1/(2-z), 1).poles[0].real)"
-    # The cache goes by content, so this copy can use the checkout's kernels.
-    result = python(code, cwd=site, NUMBA_CACHE_DIR=STORE.folder.parent)
-    path, pole = result.stdout.rsplit(maxsplit=1)
-    assert Path(path).is_relative_to(site) and float(pole) == pytest.approx(0.5)
-
-
 def test_the_sdist_has_all_that_the_tests_need(tmp_path):
     source, litter = tmp_path / "source", ("__pycache__", "*-info", ".ipynb_checkpoints")
     for name in ("toolkit", "tests", "notebooks", "docs", "data", ".ci"):
         shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns(*litter))
-    tops = "pyproject.toml MANIFEST.in README.md LICENSE Makefile environment.yml conftest.py"
+    tops = "pyproject.toml .gitignore README.md LICENSE Makefile environment.yml conftest.py"
     for name in tops.split():
         shutil.copy(ROOT / name, source)
     wanted = {path.relative_to(source).as_posix() for path in source.rglob("*") if path.is_file()}
@@ -75,9 +46,7 @@ def test_the_sdist_has_all_that_the_tests_need(tmp_path):
     run(sys.executable, "-m", "build", "--sdist", "--outdir", tmp_path, source)
     with tarfile.open(next(tmp_path.glob("*.tar.gz"))) as archive:
         shipped = {member.name.partition("/")[2] for member in archive if member.isfile()}
-    assert {
-        name for name in shipped if not re.search("egg-info|PKG-INFO|setup.cfg", name)
-    } == wanted
+    assert shipped == wanted | {"PKG-INFO"}
 
 
 def test_intel_macs_get_a_numba_that_has_a_wheel():

@@ -3,14 +3,10 @@
 import ast
 import importlib
 import inspect
-import io
 import os
 import pkgutil
 import shutil
-import subprocess
-import sys
 import time
-import zipfile
 from functools import reduce
 from importlib.util import resolve_name
 from pathlib import Path
@@ -22,13 +18,11 @@ from numba.extending import is_jitted
 import cafd
 from cafd.runtime import cache
 from cafd.runtime.jit import STORE
-from fresh import python, run
+from fresh import python
 
 PACKAGE = Path(cafd.__file__).parent
-ROOT = Path(__file__).parents[2]
 WEIGHT = "from cafd.kernels.products import weight; print(round(weight(0.6 + 0j), 9))"
 KERNEL = "from ..runtime.jit import jit\nLIMIT = 1\n"
-USER = {"NUMBA_CACHE_DIR": None, "TQDM_DISABLE": None, "PYTHONPATH": None}
 
 
 def copy(source, target):
@@ -48,8 +42,15 @@ def site(tmp_path):
 
 
 @pytest.fixture
+def user(tmp_path):
+    """The environment of a user who has set nothing, and has compiled nothing yet."""
+    unset = dict.fromkeys(["NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "TQDM_DISABLE", "PYTHONPATH"])
+    return unset | {"HOME": tmp_path / "home"}
+
+
+@pytest.fixture
 def sources(tmp_path, monkeypatch):
-    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     (tmp_path / "kernels" / "deep").mkdir(parents=True)
     (tmp_path / "kernels" / "deep" / "a.py").write_text(KERNEL)
     for name in cache.CONSTANT_FILES:
@@ -57,62 +58,26 @@ def sources(tmp_path, monkeypatch):
     return tmp_path / "kernels"
 
 
-def test_a_kernel_is_compiled_once_and_again_when_its_callee_changes(site):
+def test_a_kernel_is_compiled_once_and_again_when_its_callee_changes(site, user):
     callee = site / "cafd" / "solver" / "callee.py"
     callee.write_text("from ..runtime.jit import jit\n@jit\ndef inner(x): return x + 1\n")
     (site / "cafd" / "caller.py").write_text(
         "from .solver.callee import inner, jit\n@jit\ndef outer(x): return 2 * inner(x)\n"
     )
     code = "from cafd.caller import outer; print(outer(1), len(outer.stats.cache_hits))"
-    cold, warm = (python(code, cwd=site, **USER) for _ in range(2))
+    cold, warm = (python(code, cwd=site, **user) for _ in range(2))
     assert (cold.stdout, cold.stderr.count("compiling, once")) == ("4 0\n", 1)
     assert (warm.stdout, warm.stderr) == ("4 1\n", "")
+    assert list(user["HOME"].rglob("outer-*.kernel")) and not list(site.rglob("*.kernel"))
     edit(site / "cafd" / "examples.py", "import numpy as np\n\n", "import numpy as np  # Edited.\n")
-    assert python(code, cwd=site, **USER).stdout == "4 1\n"
+    assert python(code, cwd=site, **user).stdout == "4 1\n"
     edit(callee, "x + 1", "x + 20")
-    assert python(code, cwd=site, **USER).stdout == "42 0\n"
+    assert python(code, cwd=site, **user).stdout == "42 0\n"
 
 
-def test_a_real_upgrade_from_the_release_with_a_warm_cache(tmp_path):
-    command = ["git", "archive", "--format=zip", "1f2047f"]
-    archive = shutil.which("git") and subprocess.run(command, cwd=ROOT, capture_output=True).stdout
-    if not archive:
-        pytest.skip("needs release 1f2047f from the git history, which this copy does not have")
-    old, new, home = tmp_path / "old", tmp_path / "new", tmp_path / "home"
-    zipfile.ZipFile(io.BytesIO(archive)).extractall(old)
-    copy(ROOT / "toolkit", new / "toolkit")
-    for name in ("pyproject.toml", "README.md", "LICENSE"):
-        shutil.copy(ROOT / name, new)
-    # A prefix of its own, where pip uninstalls as it does for users: it leaves the cache behind.
-    run(sys.executable, "-m", "venv", "--without-pip", home)
-    inner = home / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-    where = "import sysconfig; print(sysconfig.get_path('purelib'))"
-    packages = Path(run(inner, "-c", where, **USER).stdout.strip())
-    libraries = {
-        Path(importlib.import_module(name).__file__).parents[1] for name in cache.LIBRARIES
-    }
-    (packages / "libraries.pth").write_text("\n".join(map(str, libraries)))
-
-    def energy_after_installing(source):
-        pip = sys.executable, "-m", "pip", "--python", inner
-        run(*pip, "install", "--no-deps", "--no-compile", "--upgrade", source, **USER)
-        code = "import cafd; print(cafd.energy(lambda z: 1 + 0 * z, 0.6))"
-        return float(run(inner, "-c", code, cwd=tmp_path, **USER).stdout)
-
-    assert energy_after_installing(old) == pytest.approx(0.64)
-    assert list(packages.glob("cafd/kernels/__pycache__/remainder.*.nbc"))
-    # Only the callee's file changes, so Numba's own stamp on the caller would still hold.
-    edit(new / "toolkit/cafd/kernels/products.py", "return np.sqrt(1.0 - abs2(a))", "return 0.5")
-    assert energy_after_installing(new) == pytest.approx(0.25)
-    assert list(packages.glob("cafd/kernels/__pycache__/remainder.*.nbc"))
-
-
-def test_with_no_writable_folder_it_compiles_in_each_run(site):
-    # A file in the folder's place stops root too.
-    blocked = site / "cafd" / "__pycache__"
-    blocked.touch()
-    homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], blocked)
-    result = python(WEIGHT, cwd=site, **USER | homes)
+def test_with_no_writable_folder_it_compiles_in_each_run(site, user):
+    user["HOME"].touch()  # A file in the folder's place stops root too.
+    result = python(WEIGHT, cwd=site, **user)
     assert result.stdout == "0.8\n" and "NUMBA_CACHE_DIR to a writable folder" in result.stderr
 
 
@@ -129,21 +94,27 @@ def test_bounds_checks_are_not_lost_to_a_warm_cache(tmp_path):
     assert [result.stdout for result in runs] == ["", "caught\n"]
 
 
-def test_a_read_only_install_uses_the_users_folder(sources, tmp_path, monkeypatch):
-    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
-    monkeypatch.setattr(cache, "user_cache_dir", lambda *_: str(tmp_path / "user"))
+def test_a_read_only_folder_is_probed_once_and_still_read(sources, monkeypatch):
     cache.Store(sources).write("shipped", b"1")
+    store, refused, real = cache.Store(sources), [], Path.open
 
-    def probe(dir):
-        if dir.is_relative_to(sources):
+    def read_only(path, mode="r", *args, **named):
+        if "r" not in mode:
+            refused.append(path)
             raise PermissionError
-        return io.BytesIO()
+        return real(path, mode, *args, **named)
 
-    monkeypatch.setattr(cache.tempfile, "TemporaryFile", probe)
-    store = cache.Store(sources)
+    monkeypatch.setattr(Path, "open", read_only)
+    assert not store.writable and not store.writable and len(refused) == 1
     store.write("own", b"2")
-    assert store.folder.parent == tmp_path / "user"
-    assert (store.read("shipped"), store.read("own")) == (b"1", b"2")
+    assert (store.read("shipped"), store.read("own")) == (b"1", None)
+
+
+def test_a_user_without_a_home_gets_no_folder_named_tilde(sources, monkeypatch, capsys):
+    monkeypatch.delenv("NUMBA_CACHE_DIR")
+    monkeypatch.setattr(cache, "user_cache_dir", lambda *_, **__: "~/.cache/cafd")
+    monkeypatch.setattr(os.path, "expanduser", lambda path: path)
+    assert cache.Store(sources).folder is None and "home directory" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("library", cache.LIBRARIES)
@@ -239,10 +210,9 @@ def test_a_kernel_in_a_file_that_the_key_does_not_cover_is_not_kept(tmp_path):
         assert int(result.stdout) == step
 
 
-def test_without_sources_nothing_is_kept(tmp_path):
+def test_without_sources_nothing_is_kept(tmp_path, capsys):
     store = cache.Store(tmp_path / "cafd.zip" / "cafd")
-    store.write("entry", b"1")
-    assert store.folder is None and store.read("entry") is None
+    assert store.failed and capsys.readouterr().err.count("compiling in each run") == 1
 
 
 def test_a_process_that_outlives_an_edit_leaves_the_cache_alone(sources):
@@ -274,5 +244,6 @@ def test_old_folders_go_but_never_one_in_use(sources, tmp_path, days, left):
     for folder, age in zip([*folders, foreign], [*days, 99], strict=True):
         folder.mkdir(parents=True)
         os.utime(folder, (time.time() - 86400 * age,) * 2)
-    current = cache.Store(sources).folder
-    assert set(current.parent.iterdir()) == {current, foreign, *folders[:left]}
+    store = cache.Store(sources)
+    assert store.writable
+    assert set(store.folder.parent.iterdir()) == {store.folder, foreign, *folders[:left]}

@@ -22,6 +22,9 @@ from .recording import Recording
 from .signals.sampling import circle
 from .unwinding import Unwinding
 
+# The build reads this line. Raise it for each release, or `pip install -U` keeps the old one.
+__version__ = "0.2.0"
+
 __all__ = [
     "BlaschkeForm",
     "Fit",

@@ -5,6 +5,7 @@ import importlib.util
 import os
 import sys
 import time
+import warnings
 
 import numpy as np
 
@@ -36,6 +37,7 @@ def _systems() -> None:
     for fit in (ringing, cafd.identify(ringing.response(hz) + _NOISE, 4, frequencies=hz)):
         fit.to_scipy()
         fit.modes()
+    cafd.reduce((np.diag([-1.0, -2.0, -5.0]), np.ones(3), np.ones(3)), 2).to_scipy()
 
 
 def _paper() -> None:
@@ -57,16 +59,13 @@ def _widgets() -> None:
 
 def compile_all() -> None:
     """Compile what is not in the cache yet, and report each part."""
-    parts = {
-        "functions": _functions,
-        "signals": _signals,
-        "systems": _systems,
-        "the paper's methods": _paper,
-    }
+    parts = [_functions, _signals, _systems, _paper]
     if importlib.util.find_spec("anywidget"):
-        parts["widgets"] = _widgets
-    for name, run in parts.items():
-        print(f"  {name}: ", end="", flush=True)
+        parts.append(_widgets)
+    for run in parts:
+        if jit.STORE.failed:  # Nothing more would be kept.
+            return
+        print(f"  {run.__name__.lstrip('_')}: ", end="", flush=True)
         started = time.monotonic()
         run()
         print(f"{time.monotonic() - started:.0f} s", flush=True)
@@ -79,12 +78,14 @@ def main() -> None:
     if jit.INTERPRETED:
         print("cafd: NUMBA_DISABLE_JIT is set, so there is nothing to compile")
         return
-    if jit.STORE.folder is None:
+    if not (jit.STORE.failed or jit.STORE.writable):
         sys.exit("cafd: no folder can keep the kernels; set NUMBA_CACHE_DIR to a writable one")
     print("cafd: compiling, once, all that is not compiled yet", flush=True)
     os.environ["TQDM_DISABLE"] = "1"  # Our own lines take the place of the notice and the bars.
+    warnings.simplefilter("ignore", UserWarning)  # Doubts about fits to noise concern nobody.
     compile_all()
-    print(f"cafd: the kernels are in {jit.STORE.folder}")
+    # A failed cache is no error, so that `make lab` goes on to open the course.
+    print("cafd: the kernels are", "not kept" if jit.STORE.failed else f"in {jit.STORE.folder}")
 
 
 if __name__ == "__main__":

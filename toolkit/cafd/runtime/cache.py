@@ -6,9 +6,12 @@ that it calls and depends on the libraries. This one has a folder for each state
 The key of a folder covers the files that `kernel_files` finds. A constant or a type that a kernel
 uses is built into its machine code too, so it must be defined in one of those files, as
 tests/runtime/test_cache.py checks. An edit to any other file compiles nothing again.
+
+The cache rests on private parts of Numba. If one of them fails, kernels are compiled without it.
 """
 
 import contextlib
+import copy
 import functools
 import hashlib
 import importlib
@@ -18,19 +21,15 @@ import re
 import secrets
 import shutil
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.serialize import dumps
-from numba.misc.appdirs import user_cache_dir
+from platformdirs import user_cache_dir
 
-from .progress import NOTICE
+from .progress import NOTICE, say
 
 # Machine code depends on the versions of these libraries, and on these settings of Numba's.
 LIBRARIES = ("numba", "llvmlite", "numpy", "scipy", "rocket_fft")
@@ -54,11 +53,17 @@ def kernel_files(sources: Path) -> list[Path]:
 
 def fingerprint(sources: Path, files: list[Path]) -> str:
     """Return a digest of the compiler's state, and of some files under a folder."""
-    state: list[Any] = [sys.version, [getattr(numba.config, name, None) for name in SETTINGS]]
+    state: list[Any] = [sys.version, [getattr(numba.config, name) for name in SETTINGS]]
     state += [importlib.import_module(name).__version__ for name in LIBRARIES]
     for path in files:
         state += [path.relative_to(sources).parts, hashlib.sha256(path.read_bytes()).digest()]
     return hashlib.sha256(repr(state).encode()).hexdigest()[:20]
+
+
+def _folder(key: str) -> Path:
+    """Return a key's folder. It is not in the package, where `pip uninstall` would leave it."""
+    place = os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("cafd", appauthor=False)
+    return Path(place, f"cafd-{key}").expanduser().absolute()
 
 
 def _prune(current: Path) -> None:
@@ -74,93 +79,94 @@ class Store:
     """The cache of the kernels in one folder of sources, as they are when it is made."""
 
     def __init__(self, sources: Path) -> None:
-        self.sources = sources
-        self.files: list[Path] = []
-        self.key = None  # Without sources to read, as in a zip file, nothing is cached.
-        with contextlib.suppress(OSError):
-            self.files = kernel_files(sources)
-            self.key = fingerprint(sources, self.files)
+        self.sources, self.failed = sources, False
+        self.files = self.attempt(kernel_files, sources)
+        self.key = self.attempt(fingerprint, sources, self.files)
+        self.folder = self.attempt(_folder, self.key)
+
+    def attempt(self, step: Callable, *args: Any, **named: Any) -> Any:
+        """Return a step's result, or None. The first that fails ends the cache for this run."""
+        try:
+            return None if self.failed else step(*args, **named)
+        except Exception as error:
+            self.failed = True
+            say(f"compiling in each run, as the cache failed: {error!r}, Numba {numba.__version__}")
+            return None
 
     def _unchanged(self) -> bool:
         """Say whether the key still holds: a running notebook may outlive an edit."""
-        try:
-            return self.key == fingerprint(self.sources, self.files)
-        except OSError:
-            return False
+        return self.key == fingerprint(self.sources, self.files)
 
     @functools.cached_property
-    def _places(self) -> tuple[list[Path], Path | None]:
-        """The folders to read, and the first writable one. The order is Numba's."""
-        chosen = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-        folders = []
-        for base in (chosen, self.sources / "__pycache__", user_cache_dir("numba", False)):
-            if not base or str(base).startswith("~"):  # A "~" stays if the user has no home.
-                continue
-            folders.append(folder := Path(base, f"cafd-{self.key}").absolute())
-            try:
-                folder.mkdir(parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=folder).close()
-            except OSError:
-                continue
-            with contextlib.suppress(OSError):
-                os.utime(folder)
-            _prune(folder)
-            return folders, folder
-        return folders, None
-
-    @property
-    def folder(self) -> Path | None:
-        """Where new kernels go, if anywhere."""
-        return self._places[1] if self.key else None
+    def writable(self) -> bool:
+        """Whether new kernels can be kept. The probe also dates the folder as in use."""
+        # On Windows, `tempfile` would retry almost for ever in a read-only folder.
+        probe = self.folder / f"{secrets.token_hex(8)}.tmp"
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            probe.open("x").close()
+            probe.unlink()
+        except OSError:
+            return False
+        _prune(self.folder)
+        return True
 
     def read(self, name: str) -> bytes | None:
         """Return an entry, unless it is missing or fails the checksum that it begins with."""
-        for folder in self._places[0] if self._unchanged() else []:
-            with contextlib.suppress(OSError):
-                content = (folder / name).read_bytes()
-                if content[:32] == hashlib.sha256(content[32:]).digest():
-                    return content[32:]
+        with contextlib.suppress(OSError):
+            content = (self.folder / name).read_bytes()
+            if content[:32] == hashlib.sha256(content[32:]).digest() and self._unchanged():
+                return content[32:]
         return None
 
     def write(self, name: str, content: bytes) -> None:
         """Keep an entry if that can be done. With no index, processes can do so side by side."""
-        if self.folder is None or not self._unchanged():
-            return
         draft = self.folder / f"{secrets.token_hex(8)}.tmp"
         with contextlib.suppress(OSError):
             try:
                 self.folder.mkdir(parents=True, exist_ok=True)
                 draft.write_bytes(hashlib.sha256(content).digest() + content)
-                os.replace(draft, self.folder / name)
+                if self._unchanged():
+                    os.replace(draft, self.folder / name)
             finally:
                 draft.unlink(missing_ok=True)
 
 
-class KernelCache(NullCache):
-    """What a Numba dispatcher asks before it compiles, and tells afterwards."""
+def _entry(function: Callable, signature: Any, codegen: Any) -> str:
+    """Return the file name for a kernel with these argument types, on this CPU."""
+    identity = function.__module__, function.__qualname__, codegen.magic_tuple()
+    digest = hashlib.sha256(repr((identity, signature)).encode()).hexdigest()
+    return f"{function.__name__}-{digest[:20]}.kernel"
 
-    def __init__(self, store: Store, function: Callable) -> None:
-        self.store, self.function = store, function
-        # The key would not notice an edit to any other file, so its kernels are never kept.
-        self.covered = Path(function.__code__.co_filename) in store.files
 
-    def _name(self, signature: Any, codegen: Any) -> str:
-        identity = self.function.__module__, self.function.__qualname__, codegen.magic_tuple()
-        digest = hashlib.sha256(repr((identity, signature)).encode()).hexdigest()
-        return f"{self.function.__name__}-{digest[:20]}.kernel"
+def attach(store: Store, kernel: Any, function: Callable) -> None:
+    """Answer what a Numba dispatcher asks before it compiles, and tells afterwards.
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        """Return the compiled kernel, or announce that it has to be compiled."""
-        content = self.store.read(self._name(sig, target_context.codegen()))
+    Every private name of Numba's that the cache needs is used from here, under `Store.attempt`.
+    """
+    from numba.core.compiler import CompileResult
+    from numba.core.serialize import dumps
+
+    # The key would not notice an edit to any other file, so its kernels are never kept.
+    covered = Path(function.__code__.co_filename) in store.files
+
+    def load(sig: Any, target_context: Any) -> Any:
+        kept = covered and store.writable
+        content = store.read(_entry(function, sig, target_context.codegen()))
         if content is None:
-            kept = self.covered and self.store.folder is not None
             NOTICE.begin(kept, inner=bool(target_context.typing_context.callstack))
             return None
         target_context.refresh()
         return CompileResult._rebuild(target_context, *pickle.loads(content))
 
-    def save_overload(self, sig: Any, cres: Any) -> None:
-        """Keep a kernel, unless it holds addresses that only this process can use."""
-        if self.covered and not cres.library.has_dynamic_globals:
-            self.store.write(self._name(sig, cres.codegen), dumps(cres._reduce()))
+    def save(sig: Any, cres: Any) -> None:
+        # Dynamic globals are addresses that only this process can use.
+        if covered and not cres.library.has_dynamic_globals:
+            store.write(_entry(function, sig, cres.codegen), dumps(cres._reduce()))
         NOTICE.end()
+
+    # Numba's idle cache stays underneath, to answer whatever else a later Numba may ask of it.
+    kernel._cache = copy.copy(kernel._cache)
+    for name, step in (("load_overload", load), ("save_overload", save)):
+        getattr(kernel._cache, name)  # Setting a name that Numba has dropped would go unnoticed.
+        setattr(kernel._cache, name, functools.partial(store.attempt, step))

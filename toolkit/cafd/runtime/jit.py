@@ -9,12 +9,14 @@ from typing import Any
 import numba
 import numpy as np
 import rocket_fft
-from numba.extending import register_jitable
+from numba.extending import is_jitted, overload, register_jitable
 
 from .. import checks
-from .cache import KernelCache, Store
+from .cache import Store, attach
 
-INTERPRETED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
+INTERPRETED = not is_jitted(numba.njit(lambda: None))
+# Kernels let other threads run, and divide by zero as NumPy does.
+_COMPILER_OPTIONS: Any = {"nogil": True, "error_model": "numpy"}
 STORE = Store(Path(__file__).parents[1])
 
 
@@ -44,8 +46,8 @@ def _compiler(*fastmath: str) -> Callable[[Callable], Any]:
     def decorate(function: Callable) -> Any:
         if INTERPRETED:
             return _interpret(function)
-        kernel: Any = numba.njit(nogil=True, error_model="numpy", fastmath=set(fastmath))(function)
-        kernel._cache = KernelCache(STORE, function)
+        kernel = numba.njit(fastmath=set(fastmath), **_COMPILER_OPTIONS)(function)
+        STORE.attempt(attach, STORE, kernel, function)
         return kernel
 
     return decorate
@@ -81,6 +83,8 @@ def public(function: Callable) -> Any:
 
     # Numba asks an object for this type, so compiled callers go straight to the compiled kernel.
     vars(kernel).update(compiled=compiled, _numba_type_=getattr(compiled, "_numba_type_", None))
+    # That name is private. Without it, callers compile the function afresh by this public route.
+    overload(kernel, _COMPILER_OPTIONS, strict=False)(lambda *_, **__: function)
     return kernel
 
 

@@ -18,6 +18,13 @@ def _silent() -> bool:
     return bool(os.environ.get("TQDM_DISABLE"))  # The notebook bar of tqdm ignores this itself.
 
 
+def say(text: str) -> None:
+    """Print a line on standard error. A missing or closed stream must not end a fit."""
+    if sys.stderr is not None:
+        with contextlib.suppress(OSError, ValueError):
+            print("cafd:", text, file=sys.stderr, flush=True)
+
+
 class Notice:
     """Says that kernels are being compiled: once for each wait, and for each notebook cell."""
 
@@ -38,12 +45,11 @@ class Notice:
         cell = getattr(shell, "execution_count", None)
         new = cell != self.cell or (self.age() > PAUSE and not inner)
         self.active, self.cell = time.monotonic(), cell
-        if new and not _silent() and sys.stderr is not None:
+        if new and not _silent():
             text = "compiling, once: up to a minute. `python -m cafd` compiles everything ahead."
             if not kept:
                 text = "compiling, once in each run: set NUMBA_CACHE_DIR to a writable folder."
-            with contextlib.suppress(OSError, ValueError):  # A closed stream must not end a fit.
-                print("cafd:", text, file=sys.stderr, flush=True)
+            say(text)
 
     def end(self) -> None:
         """Note a kernel that is finished."""
