@@ -13,7 +13,7 @@ BROWSER += tests/site
 NOT_UNITS := $(BROWSER) tests/course tests/runtime tests/test_packaging.py tests/test_collection.py
 CORE := tests/kernels tests/solver tests/test_paper.py tests/test_fit.py tests/test_layout.py
 
-.PHONY: lab test quick notebooks site bench
+.PHONY: lab test quick notebooks site bench new-venv
 
 lab: .venv/lab .venv/files
 	$(COMPILE)
@@ -50,10 +50,13 @@ bench: .venv/lab .venv/bench
 	set -e; for name in compare responses reduction bound speed reading; do \
 		$(BIN)/python tests/benchmarks/$$name.py; done
 
-$(BIN)/python:
-	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "cafd needs Python 3.11+")'
-	$(PYTHON) -m venv .venv
+# A .venv whose pip does not run is missing, half made, or has lost its Python.
+NEW_VENV := $(shell $(BIN)/python -m pip --version >/dev/null 2>&1 || echo new-venv)
 
-.venv/lab .venv/files .venv/dev .venv/site .venv/bench: .venv/%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --editable '.[$*]'
+new-venv:
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "cafd needs Python 3.11+")'
+	$(PYTHON) -m venv --clear .venv
+
+.venv/lab .venv/files .venv/dev .venv/site .venv/bench: .venv/%: pyproject.toml $(NEW_VENV)
+	$(BIN)/python -m pip install --editable ".[$*]"
 	touch $@

@@ -413,4 +413,4 @@ def test_without_the_extra_the_error_says_what_to_install():
     code = "import sys; sys.modules['anywidget'] = None; import cafd; cafd.widgets"
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "ImportError: cafd.widgets needs" in result.stderr
-    assert "pip install '.[lab]'" in result.stderr
+    assert 'pip install ".[lab]"' in result.stderr

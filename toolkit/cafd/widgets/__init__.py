@@ -5,7 +5,7 @@ try:
 except ImportError as error:
     raise ImportError(
         "cafd.widgets needs anywidget and ipywidgets, which come with the 'lab' extra: "
-        "run  pip install '.[lab]'  in your clone of cafd"
+        'run  pip install ".[lab]"  in your clone of cafd'
     ) from error
 
 from .explorer import PoleExplorer
