@@ -24,8 +24,9 @@ BIN = "Scripts" if os.name == "nt" else "bin"
 
 
 @pytest.fixture(autouse=True)
-def no_checkout_on_the_path(monkeypatch):
+def environment(monkeypatch):
     monkeypatch.delenv("PYTHONPATH", raising=False)
+    monkeypatch.setenv("PIP_COMPILE", "0")  # Bytecode for the build's tools is a waste of time.
 
 
 @pytest.fixture
@@ -59,13 +60,14 @@ def test_an_upgrade_arrives_whole_and_can_be_removed(tmp_path, release, route):
         pytest.skip(f"needs release {release} from the git history, which this copy does not have")
     clone, venv = tmp_path / "clone", tmp_path / "venv"
     run("git", "clone", "--shared", "--no-checkout", ROOT, clone)
+    run("git", "config", "uploadpack.allowFilter", "true", cwd=clone)  # So pip skips old files.
     run(sys.executable, "-m", "venv", "--without-pip", venv)
     pip = sys.executable, "-m", "pip", "--python", venv
 
     def install(commit):
         run("git", "checkout", "-B", "published", commit, cwd=clone)
         target = f"git+{clone.as_uri()}" if route == "git URL" else clone
-        run(*pip, "install", "--no-deps", "--no-compile", "-U", target)
+        run(*pip, "install", "--no-deps", "-U", target)
 
     def python(code):
         user = {"HOME": tmp_path / "home", "NUMBA_CACHE_DIR": None, "XDG_CACHE_HOME": None}
