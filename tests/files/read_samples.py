@@ -217,6 +217,13 @@ def recordings(n=N):
         ),
         "dashes as units": ("time,a,b\n-,-,-\n" + both, 2, ab),
         "footer": ("time,a,b\n" + both + "\nEnd of data\nRows written: 12\n", 2, ab),
+        "more text below than rows": (
+            "time,a,b\n" + both + "[Setup]\n" + settings + "Range 1,0.5,2\n",
+            2,
+            ab,
+        ),
+        "remarks below the header": ("time,a,b\nStart of data\nRun,first\n" + both, 2, ab),
+        "a remark below the units": ("time,a\nms,V\n[Data]\n" + rows("{ms},{a}", n), 1, a),
         "coarse times and a rate": ("# fs = 250\ntime,a\n" + rows("{t:.2f},{a}", n), 1, a),
     }
 
@@ -266,6 +273,10 @@ RESPONSES = {
     "printed listing": "Index   frequency   v(out)\n"
     + sweep("{k}\t{f:.14e}\t{re:.14e},\t{im:.14e}\t"),
     "starred header": "* Sweep 1\n* Freq(Hz) SPL(dB) Phase(degrees)\n" + sweep("{f} {db} {deg}"),
+    "a line below the header": "Freq(Hz)\tTime(Sec)\tZ'(a)\tZ''(b)\nEnd of settings\n"
+    + sweep("{f}\t{k}\t{re}\t{im}"),
+    "header in one cell": "12\n\"  Freq (Hz)   Bias   Z'(a)   Z''(b)\"\n"
+    + sweep("{f},0,{re},{im}"),
     "complex cells": "frequency,H\n" + sweep("{f},{re}{im:+}j"),
 }
 

@@ -46,7 +46,7 @@ def test_time_column_in_an_array(tmp_path, dtype):
 @pytest.mark.parametrize(
     ("stored", "message"),
     [
-        (np.array([{}, 1], dtype=object), "dtype object"),
+        (np.array([{}, 1], dtype=object), "holds objects"),
         (np.array(["1", "2"]), "plain array of numbers"),
         (np.zeros((2, 3, 4)), "shape"),
         (np.zeros(0), "shape"),
@@ -80,6 +80,10 @@ def test_declared_sizes_are_refused_before_loading(tmp_path):
         ({"time_ms": 1000 * T}, {}),
         ({"Fs": 360}, {}),
         ({"t": T, "fs": 360}, {}),
+        ({"daq_sample_rate": 360, "heart_rate": 72}, {}),
+        ({"setup": {"fs": 360, "gains": [1, 2]}}, {}),
+        ({"setup": {"fs": 100}, "fs": 360}, {}),
+        ({"y": T, "x_fs": 360, "y_fs": 100, "fs": 50}, {"variable": "x"}),
         ({"axis": T}, {"time": "axis"}),
         ({"y": T, "fs": 360}, {"variable": "x"}),
     ],
@@ -94,7 +98,7 @@ def test_mat_rate(tmp_path, beside, options):
     ("variables", "message"),
     [
         ({"x": X, "y": X}, r"variable=.*x \(2, 5\), y \(2, 5\)"),
-        ({"s": {"x": X}}, "struct"),
+        ({"s": np.array([X, "text"], dtype=object)}, r"s \(no array\)"),
         ({"x": X, "t": T, "fs": 100}, "360 Hz.*100 Hz"),
     ],
 )
@@ -114,6 +118,12 @@ def test_integer_wav_is_scaled(tmp_path, width):
         )
     found = read(tmp_path / "a.WAV")
     assert (found.rate, found.values.tolist()) == (8000, X.tolist())
+
+
+def test_the_rate_of_another_variable_is_not_taken(tmp_path):
+    savemat(tmp_path / "a.mat", {"ecg": X[0], "ppg": X[1], "ppg_fs": 100, "ecg_rate": 72})
+    assert read(tmp_path / "a.mat", variable="ecg").rate is None
+    assert read(tmp_path / "a.mat", variable="ppg").rate == 100
 
 
 def test_float_wav_and_a_choice_of_channel(tmp_path):

@@ -72,10 +72,48 @@ def test_a_variable_called_f_may_be_the_signal(stored):
             read(stored(f=X[0], g=other))
 
 
-def test_the_fields_of_a_v73_struct(tmp_path):
-    samples.write_v73(tmp_path / "a.mat", run={"time": T, "x": X[0]})
-    found = read(tmp_path / "a.mat")
+@pytest.fixture(params=["v6", "v7", "v7.3"])
+def write_mat(request):
+    if request.param == "v7.3":
+        return samples.write_v73
+    packed = request.param == "v7"
+    return lambda path, **variables: savemat(path, variables, False, do_compression=packed)
+
+
+def test_the_fields_of_a_struct(tmp_path, write_mat):
+    write_mat(path := tmp_path / "a.mat", run={"note": "text", "time": T, "x": X[0]})
+    found = read(path)
     assert (found.values.tolist(), found.rate, found.names) == (X[0].tolist(), 250, ("run.x",))
+    write_mat(path, lab={"one": {"x": X, "fs": 250.0}, "two": {"x": X[0], "fs": 100.0}})
+    found = read(path, variable="lab.one.x")
+    assert (found.values.tolist(), found.rate) == (X.tolist(), 250)
+    write_mat(path, s={"f": RESPONSE_HZ, "H": RESPONSE})
+    assert read(path).values.tolist() == RESPONSE.tolist()
+    assert read(path).frequencies.tolist() == RESPONSE_HZ.tolist()
+
+
+@pytest.mark.parametrize("title", [b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file", b"Our own"])
+def test_a_mat_file_is_known_by_its_content(tmp_path, write_mat, title):
+    write_mat(path := tmp_path / "a.dat", x=X)
+    found = read_content(tmp_path, title + path.read_bytes()[len(title) :], "a.dat")
+    assert found.values.tolist() == X.tolist()
+
+
+@pytest.mark.parametrize(
+    "dtype", ["i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8", "f4", "f8", "c8", "c16"]
+)
+def test_each_type_of_number_in_a_mat_file(tmp_path, dtype):
+    values = (50 * X * (1 + 2j if "c" in dtype else 1)).astype("i1" if "u" in dtype else dtype)
+    others = {"flags": X > 0, "none": {}, "empty": np.zeros((0, 0)), "note": "text"}
+    savemat(tmp_path / "a.mat", {"s": {**others, "x": values.astype(dtype)}})
+    assert read(tmp_path / "a.mat").values.tolist() == values.astype(dtype).astype("c16").tolist()
+
+
+def test_a_compressed_mat_file_cut_anywhere_is_refused(tmp_path):
+    savemat(file := io.BytesIO(), {"s": {"x": X}}, do_compression=True)
+    for length in range(len(file.getvalue())):
+        with pytest.raises(ValueError, match="a.mat"):
+            read_content(tmp_path, file.getvalue()[:length], "a.mat")
 
 
 def test_a_matlab_string_beside_the_numbers(tmp_path):
@@ -223,5 +261,5 @@ def test_workbooks(tmp_path):
 def test_a_missing_library_names_the_extra(tmp_path, monkeypatch, name, module, write):
     write(tmp_path / name)
     monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(ValueError, match=r"pip install .\.\[files\]"):
+    with pytest.raises(ValueError, match=r'pip install "\.\[files\]"'):
         read(tmp_path / name)

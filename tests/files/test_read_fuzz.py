@@ -22,6 +22,7 @@ WRITERS = {
     "a.npz": lambda path: np.savez(path, x=X, fs=250),
     "a.mat": lambda path: samples.write_mat(path, {"x": X + 1j, "fs": 250, "note": "text"}),
     "packed.mat": lambda path: samples.write_mat(path, {"x": X, "fs": 250}, do_compression=True),
+    "struct.mat": lambda path: samples.write_mat(path, {"s": {"x": X, "at": {"fs": 250}}}),
     "v4.mat": lambda path: savemat(path, {"x": X, "fs": 250}, format="4"),
     "v73.mat": lambda path: samples.write_v73(path, x=X, fs=250.0),
     "a.wav": lambda path: wavfile.write(path, 8000, (1e4 * X.T).astype("i2")),

@@ -1,10 +1,8 @@
-"""The exports of instruments open with no option, and a refusal's advice leads to the result."""
+"""The exports of instruments open with no option."""
 
-import ast
 import bz2
 import gzip
 import lzma
-import re
 import tracemalloc
 from functools import partial
 
@@ -55,6 +53,36 @@ def test_responses(load, text):
     np.testing.assert_allclose(found.values, RESPONSE, rtol=1e-12, strict=True)
     np.testing.assert_allclose(found.frequencies, RESPONSE_HZ, rtol=1e-12)
     assert found.rate is None and not found.frequencies.flags.writeable
+
+
+@pytest.mark.parametrize(("n_rest", "order"), [(1, -1), (2, 1), (30, 1), (30, -1)])
+def test_rows_at_rest_before_a_sweep_are_left_out(load, n_rest, order):
+    lines = n_rest * ["5,0,0,0"] + sweep("7,{f},{re},{im}").splitlines()[::order]
+    with pytest.warns(UserWarning, match=f"line 2 to line {n_rest + 1} have the frequency 0"):
+        found = load("\n".join(["time,freq,re,im", *lines]))
+    assert found.values.tolist() == RESPONSE[::order].tolist() and not found.values.flags.writeable
+    assert found.frequencies.tolist() == RESPONSE_HZ[::order].tolist()
+
+
+def test_a_sweep_may_begin_at_zero(load):
+    found = load("freq,re,im\n0,2,0\n" + sweep("{f},{re},{im}"))
+    assert (found.values[0], found.frequencies.tolist()) == (2, [0, *RESPONSE_HZ])
+
+
+def test_parts_with_different_numbers_are_no_pair(load):
+    with pytest.raises(ValueError, match="not one sweep of a complex response"):
+        load("freq,Re S11,Im S21\n" + sweep("{f},{re},{im}"))
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["time (ms), a", ["time (ms)", "a"], {0: "time (ms)", -1: "a"}, {"x": "t/ms", "y": "a"}],
+)
+def test_a_given_header_replaces_names_and_units(load, header):
+    found = load("x,y\ns,V\n" + rows("{ms},{a}"), header=header, columns="a")
+    assert (found.values.tolist(), found.rate, found.names) == (A.tolist(), 250, ("a",))
+    with pytest.raises(ValueError, match="no column 2"):
+        load(rows("{ms},{a}"), header="time (ms), a, b")
 
 
 def test_a_falling_sweep_of_two_responses(load):
@@ -132,7 +160,7 @@ def shaken(size):
         (timed(shaken(0.004)), "vary by up to 0.8 %.*mean", 250),
         ("# fs: 1000\n" + timed(shaken(0)), "states 1000 Hz.*250 Hz", 250),
         ("# fs: 250\ntime,a\n" + rows("{e},{a}"), "no unit", 250),
-        (timed(45_000 + np.arange(12) / 144), "spreadsheet's days", 144),
+        (timed(45_000 + np.arange(12) / 144), "read as seconds", 144),
         ("# fs: 250\n# fs: 500\n" + rows("{a}"), "several rates", None),
         ("time,a\n-0.004,\n" + rows("{t:.3f},{a}") + "0.048,\n", "2 rows at the ends", 250),
         (
@@ -155,71 +183,13 @@ def test_a_judgement_comes_with_a_warning(load, text, warning, rate):
     assert (found.values.tolist(), found.rate) == (A.tolist(), pytest.approx(rate))
 
 
-def advice(load, text, *wanted, **options):
-    """Return the first value that the refusal gives for each wanted option."""
-    with pytest.raises(ValueError) as caught:
-        load(text, **options)
-    found = (re.search(rf"\b{key}=(False|'.'|[\d.e+]*\d)", str(caught.value)) for key in wanted)
-    return {key: ast.literal_eval(value[1]) for key, value in zip(wanted, found, strict=True)}
-
-
-@pytest.mark.parametrize(
-    ("text", "wanted", "rate"),
-    [
-        (rows("{t:.3f},{a}"), ["time"], 250),
-        (rows("{k} {a}"), ["time"], None),
-        (rows("{k} {t:.3f} {a}"), ["time"], 250),
-        ("step,a\n" + rows("{w},{a}"), ["time"], None),
-        (timed(shaken(0.1)), ["rate"], 250),
-        ("1650000000.0\n250.0\n" + rows("{a}"), ["skip", "rate"], 250),
-        ("2021-03-05 10:11:12\n250.0\n" + rows("{a}"), ["skip", "rate"], 250),
-        ("12\n" + rows("{a}"), ["skip"], None),
-        ("12 1 0\n" + rows("{a}"), ["skip"], None),
-        ("a\n1.5\n2.5\n3.5\n0.5\n\nSecond run\n" + rows("{a}"), ["skip"], None),
-    ],
-)
-def test_following_the_advice(load, text, wanted, rate):
-    found = load(text, **advice(load, text, *wanted))
-    assert (found.values.tolist(), found.rate) == (A.tolist(), rate)
-
-
-@pytest.mark.parametrize("header", ["", "Frequency (Hz),x,y\n"])
-def test_following_the_advice_for_unnamed_parts(load, header):
-    text = header + sweep("{f},{re},{im}")
-    found = load(text, columns=1, imag=2, **advice(load, text, "frequencies"))
-    assert found.values.tolist() == RESPONSE.tolist()
-    assert found.frequencies.tolist() == RESPONSE_HZ.tolist()
-
-
-def test_uneven_steps_are_to_be_resampled(load):
-    times = np.cumsum([0, 1, 1, 8, 0.4, 8, 2, 1, 1, 4, 0.4, 8]) / 1000
-    with pytest.raises(ValueError, match="resample") as caught:
-        load(timed(times))
-    assert "rate=" not in str(caught.value)
-    found = load(timed(times), **advice(load, timed(times), "time"))
-    np.testing.assert_allclose(found.values, [times, A])
-
-
-def test_an_unnamed_column_that_keeps_rising_is_pointed_out(load):
-    with pytest.warns(UserWarning, match="keeps rising.*time="):
-        found = load(timed(np.cumsum(4.0 ** (np.arange(12) % 4)), header=""))
-    assert found.values.shape == (2, 12)
-
-
-def test_a_flaw_among_the_times_is_passed_with_a_rate(load):
-    text = timed(shaken(0)).replace("0.0080000", "NaN")
-    with pytest.raises(ValueError, match="line 4.*or pass rate=$"):
-        load(text)
-    assert load(text, rate=250).values.tolist() == A.tolist()
-
-
 def test_a_label_states_no_rate(load):
     assert load("kind,a\n" + rows("rate,{a}")).rate is None
 
 
 def test_coarse_times_are_never_a_channel(load):
     text = "x,a\ns,V\n" + rows("{t:.2f},{a}")
-    with pytest.raises(ValueError, match="too coarsely.*rate="):
+    with pytest.raises(ValueError, match="coarse.*rate="):
         load(text)
     assert load(text, rate=250).values.tolist() == A.tolist()
 
@@ -243,10 +213,10 @@ def test_chosen_channels_do_not_need_even_dates(load):
         ("Frequency (Hz),Gain (dB)\n" + sweep("{f},{db}"), "not one sweep of a complex"),
         ("year,month,a\n" + "".join(f"{2000 + k // 12},{k % 12},0.5\n" for k in range(30)), "date"),
         ("a\n1.5\n+9.90000E+37\n2.5\n", "line 3.*missing or infinite"),
-        (rows("{d:%F},{a}", step=86400).replace("0.662", ""), "line 1, column 1: missing"),
+        (rows("{d:%F},{a}", step=86400).replace("0.662", ""), "line 1, column 1.*missing"),
         ("freq,re,im\n" + 2 * sweep("{f},{re},{im}"), "not one sweep"),
-        ("freq,gain,phase (deg)\n" + sweep("{f},{db},{deg}"), r"add '\(dB\)'"),
-        ("freq,mag,phase\n" + sweep("{f},{mag},{rad}"), r"'\(deg\)' or '\(rad\)'"),
+        ("freq,gain,phase (deg)\n" + sweep("{f},{db},{deg}"), "no plain magnitude"),
+        ("freq,mag,phase\n" + sweep("{f},{mag},{rad}"), "has no unit"),
         ("freq (rpm),re,im\n" + sweep("{f},{re},{im}"), "unit of frequency"),
         (gzip.compress(rows("{a}").encode(), mtime=0)[:-9], "cannot be unpacked"),
     ],
@@ -306,7 +276,8 @@ def test_a_long_file_takes_little_memory(tmp_path):
 
 
 def test_one_row_over_the_limit_is_refused_before_parsing(load, small_pieces, monkeypatch):
-    monkeypatch.setattr("cafd.reading.table.MAX_FILE_VALUES", 800)
+    for module in "table", "text":
+        monkeypatch.setattr(f"cafd.reading.{module}.MAX_FILE_VALUES", 800)
     assert load("a,b\n" + rows("{a},{b}\n# note\n", 400)).values.size == 800
     monkeypatch.delattr(Body, "read")
     with pytest.raises(ValueError, match="802 values are over the limit"):

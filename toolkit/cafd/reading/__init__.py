@@ -6,7 +6,6 @@ share the same rules: `axis_columns`, `channels` and `sample_rate`. `labels` kno
 headers use.
 """
 
-import math
 import os
 import re
 import zipfile
@@ -18,24 +17,26 @@ import numpy as np
 from ..checks import frozen
 from ..recording import Recording
 from . import arrays, instruments
-from .axis_columns import find_clocks, find_frequency, find_samples
-from .channels import convert_channels, convert_frequencies, pair_columns
+from .axis_columns import convert_frequencies, find_clocks, find_frequency, find_samples
+from .channels import convert_channels, name_channels, pair_columns
 from .decoding import text_pieces, workbook_text
 from .sample_rate import find_rate
-from .table import Key, Refusal, Request, Table, check_bytes, library_errors
+from .table import Header, Key, Refusal, Request, Table, check_bytes, library_errors
 from .text import text_table
 
 # Each format that a library reads has patterns for its first bytes and for its extension.
+# MATLAB's files begin with free text: 512 bytes of it before HDF5, and else 124 before a mark.
 _FORMATS = {
     ".npy": (rb"\x93NUMPY", r"\.npy", arrays.npy_table),
     ".npz": (None, None, arrays.npz_table),
-    "HDF5": (rb"MATLAB 7\.3 MAT|\x89HDF", None, arrays.hdf5_table),
-    ".mat": (rb"MATLAB 5\.0 MAT", r"\.mat", arrays.mat_table),
-    ".wav": (instruments.WAV_SIGNATURE, r"\.wav", instruments.wav_table),
+    "HDF5": (rb"(.{512})?\x89HDF\r\n", None, arrays.hdf5_table),
+    ".mat": (rb"[^\0]{4}.{120}(\0\x01IM|\x01\0MI)", r"\.mat", arrays.mat_table),
+    ".wav": (rb"(RIF[FX]|RF64|BW64)....WAVE", None, instruments.wav_table),
     "EDF": (rb"\xffBIOSEMI|0 {7}.{160}(\d\d\.\d\d\.\d\d){2}", r"\.[eb]df", instruments.edf_table),
     "WFDB": (None, r"\.hea", instruments.wfdb_table),
     "Touchstone": (None, r"\.[syzgh]\d+p", instruments.touchstone_table),
 }
+_WAY_OUT = "load the numbers with NumPy, pandas or their own library, into a cafd.Recording"
 
 
 def read(
@@ -43,6 +44,7 @@ def read(
     *,
     columns: Key | Sequence[Key] | None = None,
     imag: Key | Sequence[Key] | None = None,
+    header: Header | None = None,
     variable: str | Sequence[str] | None = None,
     time: Key | None = None,
     frequencies: Key | None = None,
@@ -54,7 +56,8 @@ def read(
 ) -> Recording:
     r"""Read samples or a frequency response from a file.
 
-    Most files need no option. Where one is needed, the error message names it.
+    Most files need no option. Where one is needed, the error message names it. For any other file,
+    load the numbers yourself and wrap them in a `Recording`.
 
     Parameters
     ----------
@@ -65,6 +68,9 @@ def read(
         The channels, by name or by index from 0. Default: all but time, row numbers and remarks.
     imag : str, int or a sequence of them, optional
         The imaginary part of each of `columns`. Headers such as ``re, im`` pair up without it.
+    header : str, sequence of str or dict, optional
+        Names with units, to use in place of the file's: ``"frequency (Hz), gain (dB), phase
+        (deg)"`` from the first column on, or ``{0: "time (ms)"}`` for some columns.
     variable : str or a sequence of str, optional
         The arrays of a .mat, .npz or HDF5 file that holds several, or the sheet of a workbook.
     time : str, int or False, optional
@@ -106,10 +112,16 @@ def read(
     Recording(shape=(2, 3), rate=250, names=('force', 'speed'))
     >>> cafd.read(path, columns="speed").values
     array([0.2, 0.7, 0.4])
+
+    A header that is missing, or lacks a unit, can be supplied.
+
+    >>> _ = path.write_text("0,1.5\n8,0.5\n16,-1\n")
+    >>> cafd.read(path, header="time (ms), pulse")
+    Recording(shape=(3,), rate=125, names=('pulse',))
     >>> folder.cleanup()
     """
     file = Path(path).expanduser()
-    if rate is not None and not 0 < rate < math.inf:
+    if rate is not None and not 0 < rate < np.inf:
         raise ValueError(f"rate must be a positive number of samples per second, not {rate!r}")
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
@@ -128,6 +140,7 @@ def read(
         with np.errstate(all="ignore"):  # Absurd numbers overflow on the way to their refusal.
             # 1. Whatever its format, turn the file into a table of named columns.
             table = _open(file, options)
+            table = table if header is None else table.with_header(header)
 
             # 2. Find the axis: a column of frequencies, or else the columns of time.
             frequency = find_frequency(table, options)
@@ -135,24 +148,25 @@ def read(
             clocks = [] if is_response else find_clocks(table, time)
 
             # 3. Take the columns that the user chose, or else all that hold samples.
-            chosen, is_numbered = find_samples(table, options, frequency, clocks)
+            chosen = find_samples(table, options, frequency, clocks)
 
             # 4. Pair the two parts of each complex channel, and convert the values.
             channels = pair_columns(table, options, chosen, is_response)
-            rows, names = convert_channels(table, channels, is_response)
+            rows = convert_channels(table, channels, is_response)
 
             # 5. Give a signal its rate, unless the user did, or a response its frequencies.
             if not is_response and rate is None:
-                rate = find_rate(table, options, clocks, chosen[0], is_numbered)
+                rate = find_rate(table, options, clocks, chosen[0])
             values, hz = frozen(rows[0] if len(rows) == 1 else rows), None
             # A real part of a response, such as the gain alone, is no response unless asked for.
             if frequency is not None and (frequencies is not None or np.iscomplexobj(values)):
                 hz = frozen(convert_frequencies(table, frequency))
-                if columns is None and len(rows) == math.prod(table.ports) > 1:
+                values = values[..., -len(hz) :]  # The rows at rest are left out.
+                if columns is None and len(rows) == np.prod(table.ports) > 1:
                     values = values.reshape(*table.ports, -1)
-            return Recording(values, rate and float(rate), names, hz)
+            return Recording(values, rate and float(rate), name_channels(table, channels), hz)
     except ValueError as error:
-        raise ValueError(f"{file}: {error}") from error.__cause__
+        raise ValueError(f"{file}: {error}.\nIf that fails, {_WAY_OUT}.") from error.__cause__
 
 
 def _open(file: Path, options: Request) -> Table:

@@ -14,6 +14,8 @@ _MOST_STEPS = 0.6
 # A shorter column of samples can easily rise by chance.
 _TELLING_LENGTH = 8
 
+RIVAL_CLOCKS = "columns {} all look like time; choose with time= and columns="
+
 
 def find_frequency(table: Table, options: Request) -> int | None:
     """Return the column that the user named, or else a sweep beside complex values."""
@@ -22,13 +24,30 @@ def find_frequency(table: Table, options: Request) -> int | None:
     if options.time is not None or options.rate is not None or not table.has_axis:
         return None
     named = [k for k in table.filled if labels.may_be_frequency(table.label(k))]
-    named.sort(key=lambda k: not labels.is_frequency(table.label(k)))
-    for k in named[:3]:  # A wide table may have thousands.
+    # A wide table may have thousands, so only the three likeliest are tried.
+    for k in sorted(named, key=lambda k: not labels.is_frequency(table.label(k)))[:3]:
         others = [m for m in table.filled if m != k]
         is_complex = (table.holds(m, np.iscomplexobj) for m in others)
-        if table.holds(k, is_monotonic) and (pair_by_name(table, others, True) or any(is_complex)):
+        is_sweep = table.holds(k, lambda hz: is_monotonic(hz[_rows_at_rest(hz) :]))
+        # A flawed sweep is to be mended. If it were passed over, the frequencies would be lost.
+        is_flawed = not table.holds(k, len) and (options.columns is None or k < min(others or [0]))
+        if (is_sweep or is_flawed) and (pair_by_name(table, others, True) or any(is_complex)):
             return k
     return None
+
+
+def convert_frequencies(table: Table, k: int) -> np.ndarray:
+    """Return a column of frequencies in Hz, without the rows at rest before the sweep."""
+    hz = table.real(k, "remove its row") * labels.frequency_unit(table.label(k))
+    if n := _rows_at_rest(hz):
+        warn(f"{table.place(0)} to {table.place(n - 1)} have the frequency 0, and are left out")
+    return hz[n:]
+
+
+def _rows_at_rest(hz: np.ndarray) -> int:
+    """Count the zeros before a sweep. A single one from which the sweep rises belongs to it."""
+    n = int(np.argmax(hz != 0))
+    return n if is_monotonic(hz[n:]) and (n > 1 or not is_monotonic(hz)) else 0
 
 
 def find_clocks(table: Table, time: Key | None) -> list[int]:
@@ -40,8 +59,7 @@ def find_clocks(table: Table, time: Key | None) -> list[int]:
     named.sort(key=lambda k: not labels.mentions_time(names[k]))
     others = [k for k in table.filled if k not in named and k not in table.dates]
     likely = [k for k in others if len(table.filled) > 1 and _behaves_like_time(table, k)]
-    given = [] if time is None else [table.find(time)]
-    found = [*given, *named, *likely, *table.dates]
+    found = [*table.find_all(time), *named, *likely, *table.dates]
     if not found:
         return []
     first = found[0]
@@ -60,7 +78,7 @@ def find_clocks(table: Table, time: Key | None) -> list[int]:
 
     clocks = [k for k in dict.fromkeys(found + table.filled) if k == first or is_further_clock(k)]
     if time is None and not set(named) <= set(clocks):
-        raise rival_clocks(table, named)
+        raise Refusal(RIVAL_CLOCKS.format(named))
     return clocks
 
 
@@ -82,33 +100,21 @@ def _behaves_like_time(table: Table, k: int) -> bool:
     return any(is_prefix(step * rate) for rate in table.stated)
 
 
-def rival_clocks(table: Table, clocks: list[int]) -> Refusal:
-    """Return the refusal of time columns that disagree."""
-    found = [table.names[k] or k for k in clocks]
-    return Refusal(f"{found} all look like time; choose with time= and columns=")
-
-
-def find_samples(
-    table: Table, options: Request, frequency: int | None, clocks: list[int]
-) -> tuple[list[int], bool]:
-    """Return the columns of samples, and whether row numbers show that no row is lost."""
+def find_samples(table: Table, options: Request, sweep: int | None, clocks: list[int]) -> list[int]:
+    """Return the columns that the user chose, or else those that hold samples."""
     if options.columns is not None:
-        chosen = table.find_all(options.columns)
-        try:
-            return chosen, bool(_row_numbers(table, table.filled, clocks, guess=False))
-        except Refusal:  # Choosing the channels is the way past row numbers that jump.
-            return chosen, False
-    taken = {frequency, *clocks, *table.dates, *table.find_all(options.imag)}
+        return table.find_all(options.columns)
+    taken = {sweep, *clocks, *table.dates, *table.find_all(options.imag)}
     left = [k for k in table.filled if k not in taken]
-    numbers = _row_numbers(table, left, clocks, guess=options.time is not False)
+    numbers = find_row_numbers(table, left, clocks, guess=options.time is not False)
     left = [k for k in left if k not in numbers]
-    may_have_axis = all(axis is None for axis in (options.time, options.frequencies, frequency))
+    may_have_axis = all(axis is None for axis in (options.time, options.frequencies, sweep))
     if may_have_axis and table.has_axis and not clocks and len(left) > 1:
         _refuse_unnamed_axis(table, left)
-    return left, bool(numbers)
+    return left
 
 
-def _row_numbers(table: Table, left: list[int], clocks: list[int], guess: bool) -> list[int]:
+def find_row_numbers(table: Table, left: list[int], clocks: list[int], guess: bool) -> list[int]:
     """Return the columns that count the rows, and refuse them if they jump.
 
     They have a name such as "index". With `guess`, the first column needs none if the file gives
@@ -136,7 +142,7 @@ def check_row_numbers(table: Table, k: int) -> None:
     if (jumps := (np.diff(values) != 1) & ~wraps).any():
         row = int(jumps.argmax())
         jump = f"the row numbers jump from {values[row]:.0f} to {values[row + 1]:.0f}"
-        raise Refusal(f"{table.place(row + 1)}: {jump}; restore the rows, or choose with columns=")
+        raise Refusal(f"{table.place(row + 1)}: {jump}; restore them, or pass columns= and rate=")
 
 
 def _refuse_unnamed_axis(table: Table, left: list[int]) -> None:
@@ -145,28 +151,30 @@ def _refuse_unnamed_axis(table: Table, left: list[int]) -> None:
     if labels.complex_part(name)[0]:
         return
     values, word = table.column(k), labels.bare_name(name)
+    trend, upward = ("rises", values) if rises(values) else ("falls", values[::-1])
     column = f"from {table.place(0)} on, column {name or k!r}"
-    advice = (
-        f"frequencies={k} if it is a frequency (with columns= and imag= for the two parts of a "
-        "response), time=False if it is a channel, or choose the channels with columns="
-    )
-    is_long = len(values) >= _TELLING_LENGTH
-    if labels.is_frequency(table.label(k)) and (rises(values) or rises(-values)):
+    advice = f"time=False if it is a channel, or frequencies={k} if it is a frequency"
+    if len(left) > 2 and not pair_by_name(table, left, True):
+        advice += f", and name the parts: header={{{left[1]}: 'real', {left[2]}: 'imag'}} or "
+        advice += f"header={{{left[1]}: 'gain (dB)', {left[2]}: 'phase (deg)'}}"
+    if labels.is_frequency(table.label(k)) and rises(upward):
         raise Refusal(f"{column} is not one sweep of a complex response; pass {advice}")
-    if _rises_steadily(values):
-        meaning = f"time={k} if it is time in seconds or row numbers"
-        if counts_rows(values) and len(left) > 2 and table.holds(left[1], _rises_steadily):
-            meaning = f"time={left[1]} if it is row numbers and the next is time in seconds"
-        raise Refusal(f"{column} rises steadily; pass {meaning}, {advice}")
-    may_be_sweep = not name and len(left) > 2 and is_long and is_monotonic(values)
-    if may_be_sweep and values[0] > 0 and _rises_steadily(np.log(values)):
-        raise Refusal(f"{column} rises like a logarithmic sweep; pass {advice}")
-    is_calendar = word in ("year", "yr", "yy", "month", "day", "date")
-    if is_calendar and (rises(values) or np.all(values == values[0])):
+    if trend == "rises":  # Time may come second, after the row numbers.
+        is_next = len(left) > 2 and counts_rows(values) and table.holds(left[1], _rises_steadily)
+        m = left[1] if is_next else k
+        advice = f"time={m} for seconds or a counter, header={{{m}: 'time (ms)'}} for ms, {advice}"
+
+    # A sweep goes up or down, in equal steps or by equal factors, beside the parts of a response.
+    has_trend = len(values) >= _TELLING_LENGTH and rises(upward) and len(np.unique(values)) > 3
+    has_parts = has_trend and (len(left) > 2 or table.holds(left[1], np.iscomplexobj))
+    is_sweep = has_parts and (_rises_steadily(upward) or _rises_steadily(np.log(upward)))
+    is_nameless = labels.PLACEHOLDER.fullmatch(word) or labels.may_be_frequency(name)
+    if _rises_steadily(values) or (is_sweep and is_nameless):
+        raise Refusal(f"{column} {trend} steadily, like times or a sweep; pass {advice}")
+    if word in labels.CALENDAR and (rises(values) or np.all(values == values[0])):
         raise Refusal(f"{column} is part of a date; choose with columns=, and pass rate=")
-    is_nameless = word in ("", "x", "x-axis", "x_value")
-    if is_nameless and is_long and rises(values) and len(np.unique(values)) > 3:
-        warn(f"{column} keeps rising, but is read as a channel; say what it is with time=")
+    if is_sweep or (has_trend and is_nameless):
+        warn(f"{column} {trend} throughout, but is read as a channel; pass {advice}")
 
 
 def rises(values: np.ndarray) -> bool:

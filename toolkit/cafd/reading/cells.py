@@ -1,7 +1,6 @@
 """What a cell of a text table holds, and the conversion of a column of numbers or of dates."""
 
 import cmath
-import math
 import re
 import warnings
 from contextlib import suppress
@@ -9,8 +8,7 @@ from datetime import date, datetime
 
 import numpy as np
 
-from .channels import MAX_DECIBELS
-from .table import LEAVE_OUT, Place, Refusal
+from .table import LEAVE_OUT, MAX_DECIBELS, Place, Refusal
 
 _REAL = r"(?:\d+(?:[.,'\xa0\u202f]\d+)*\.?|[.,]\d+)(?:[eEdD][+-]?\d+)?"
 NUMBER = re.compile(rf"\(?[+-]?{_REAL}(?:[ijIJ]| *[+-]-? *(?:{_REAL})?[ijIJ])?\)?")
@@ -25,9 +23,8 @@ _PHRASE = re.compile(r"\W*[^\W\d]{2}[^\s:=]*[\s:=]")
 _FLOAT = r"[+-]?\d\.\d+[eE][+-]?\d{1,3}"
 _SPACED = re.compile(r"(?<=[\d.])(?: +([+-]) *|([+-]) +)(?=(?:[\d.,]+(?:[eE][+-]?\d+)?)?[ijIJ]\b)")
 _TWO_PARTS = re.compile(rf"(?<=\t)({_FLOAT}),\t?({_FLOAT})(?=\s)")
-_POLAR_CELL = re.compile(
-    r"\(([+-]?\d+\.?\d*(?:e[+-]?\d+)?)dB,([+-]?\d+\.?\d*(?:e[+-]?\d+)?)[^\d()]\)"
-)
+_SIGNED = r"[+-]?\d+\.?\d*(?:e[+-]?\d+)?"
+_POLAR_CELL = re.compile(rf"\(({_SIGNED})dB,({_SIGNED})[^\d()]\)")
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*"
@@ -61,9 +58,9 @@ def close_up_complex(text: str) -> str:
 
     def polar(found: re.Match[str]) -> str:
         gain, phase = float(found[1]), float(found[2])
-        if gain > MAX_DECIBELS or math.isinf(phase):
+        if gain > MAX_DECIBELS or cmath.isinf(phase):
             return "inf"
-        return f"{cmath.rect(10 ** (gain / 20), math.radians(phase)):.17e}"
+        return f"{cmath.rect(10 ** (gain / 20), np.radians(phase)):.17e}"
 
     # The quick searches spare most files the slow ones.
     if " " in text and re.search(r"[\d. +-][ijIJ]\b", text):
@@ -90,8 +87,7 @@ def decimal_mark(columns: list[str], delimiter: str, lines: list[int]) -> str | 
             return both[1] or both[2]
         return max(",.", key=text.count)
     row = text.count("\n", 0, text.index(mark)) % len(lines)
-    advice = "give the decimal mark with decimal='.' or decimal=','"
-    raise Refusal(f"line {lines[row]}: the {mark!r} may be a thousands separator; {advice}")
+    raise Refusal(f"line {lines[row]}: {mark!r} may mark thousands; pass decimal='.' or ','")
 
 
 def parse_numbers(column: str, mark: str, may_group: bool, place: Place) -> np.ndarray:
@@ -109,14 +105,13 @@ def parse_numbers(column: str, mark: str, may_group: bool, place: Place) -> np.n
     # Some cell is complex, has Fortran's exponent as in 1D-3, or is flawed.
     text = text.lower().replace("i", "j").replace("d", "e").replace("+-", "-")
     values = np.full(text.count("\n") + 1, np.nan, complex)
-    for row, cell in enumerate(text.split("\n")):
+    for row, (cell, written) in enumerate(zip(text.split("\n"), column.split("\n"), strict=True)):
         # A lone "i" is a word, and "(2)" is an accountant's -2.
         if cell.strip(" +-") != "j" and ("j" in cell or "(" not in cell):
             with suppress(ValueError):
                 values[row] = complex(cell)
         if not cmath.isfinite(values[row]):
-            written = column.split("\n")[row].strip()
-            raise Refusal(f"{place(row)}: {_flaw(written, mark)}")
+            raise Refusal(f"{place(row)}: {_flaw(written.strip(), mark)}")
     return values if "j" in text else values.real
 
 
@@ -124,9 +119,8 @@ def _flaw(cell: str, mark: str) -> str:
     if MISSING.fullmatch(cell):
         return f"missing or infinite value {cell!r}; fill it in, or {LEAVE_OUT}"
     if re.fullmatch(r"[+-]?\d+([.,'\s]\d+)+([eE][+-]?\d{1,2})?", cell):
-        advice = "correct it, or allow thousands separators with decimal="
-        return f"{cell!r} is not a number with the decimal mark {mark!r}; {advice}"
-    return f"{cell[:40]!r} is not a number; correct it, or {LEAVE_OUT}"
+        return f"{cell!r} does not suit the decimal mark {mark!r}; correct it, or pass decimal="
+    return f"{cell[:40]!r} is not a number; correct it, remove the line, or {LEAVE_OUT}"
 
 
 def parse_moments(cells: list[str], place: Place) -> np.ndarray:
@@ -142,8 +136,7 @@ def parse_moments(cells: list[str], place: Place) -> np.ndarray:
     for row, cell in enumerate(cells):
         day, times[row] = _day_and_clock(cell) or (None, 0)
         if day is None or (days and bool(day) != bool(days[0])):
-            advice = "write it as 12:30:05.25 or 2024-01-31T12:30:05, or pass rate="
-            raise Refusal(f"{place(row)}: {cell.strip()[:40]!r} is not a time; {advice}")
+            raise Refusal(f"{place(row)}: {cell[:40]!r} is not a time; correct it, or pass rate=")
         days.append(day)
     times -= times[0]
     if not days[0]:  # A clock that goes back by most of a day has passed midnight.
@@ -160,10 +153,7 @@ def parse_moments(cells: list[str], place: Place) -> np.ndarray:
     # It stays in doubt if another order gives nearly even steps too, as months do.
     rivals = [np.diff(other) for other in readings if not np.array_equal(other, readings[0])]
     if not readings or any(steps.max() < 1.2 * steps.min() for steps in rivals):
-        raise Refusal(
-            f"from {place(0)} on, a date does not exist, or the order of day, month and year is "
-            "unclear; write the dates as 2024-01-31, or pass rate="
-        )
+        raise Refusal("a date does not exist, or the order of day and month is unclear; pass rate=")
     return readings[0]
 
 

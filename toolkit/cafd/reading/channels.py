@@ -6,17 +6,14 @@ from itertools import product
 import numpy as np
 
 from ..checks import warn
-from .labels import complex_part, frequency_unit, response_part, words
-from .table import Key, Refusal, Request, Table, check_count
+from .labels import complex_part, response_part, words
+from .table import MAX_DECIBELS, Key, Refusal, Request, Table, check_count
 
-MAX_DECIBELS = 6000  # A larger gain is near the overflow of float64.
+# A channel is one column, or the real and imaginary parts, or gain and phase.
+Channels = list[tuple[int, ...]]
 
-Channel = tuple[int, ...]  # One column, or the real and imaginary parts, or gain and phase.
 
-
-def pair_columns(
-    table: Table, options: Request, chosen: list[int], is_response: bool
-) -> list[Channel]:
+def pair_columns(table: Table, options: Request, chosen: list[int], is_response: bool) -> Channels:
     """Return the columns of each channel. Gain and phase pair up only in a response."""
     imaginary = table.find_all(options.imag)
     if not chosen:
@@ -47,10 +44,12 @@ def pair_by_name(table: Table, chosen: list[int], is_response: bool) -> dict[int
         free, seconds = ([k for k in chosen if parts[k] == part] for part in (first, second))
         # Of an amplitude in volts and a gain in dB, the gain is the response.
         free.sort(key=lambda k: not {"db", "gain"}.intersection(words(table.label(k))))
-        # The only gain and the only phase need not share all their words: "|Z| (Ohm), Phase".
-        is_lone = second == "phase" and len(free) == len(seconds) == 1
+        # The only two parts of a response need share no more than their first word and their
+        # numbers: "|Z| (Ohm), Phase" or "Z'(a), Z''(b)", but not "Re S11, Im S21".
+        is_lone = is_response and len(free) == len(seconds) == 1
         for k, m in product(free, seconds):
-            is_match = stems[k] == stems[m] or (is_lone and set(stems[m][:1]) <= set(stems[k]))
+            shared = {*stems[m][:1], *(word for word in stems[m] if word.isdigit())}
+            is_match = stems[k] == stems[m] or (is_lone and shared <= set(stems[k]))
             if is_match and k not in pairs and m not in pairs.values():
                 pairs[k] = m
         if pairs:  # Gain and phase would say the same again.
@@ -68,58 +67,52 @@ def _refuse_mixed_rates(table: Table, chosen: list[int]) -> None:
         raise Refusal(f"the channels have different rates; pass {choices}")
 
 
-def convert_channels(
-    table: Table, channels: list[Channel], is_response: bool
-) -> tuple[list[np.ndarray], tuple[str, ...]]:
-    """Return the values of each channel, and their names if all have one."""
+def convert_channels(table: Table, channels: Channels, is_response: bool) -> list[np.ndarray]:
+    """Return the values of each channel."""
     length = len(table.column(channels[0][0]))
     check_count(length * len(channels))
-    rows = [_channel(table, parts, is_response) for parts in channels]
     if length < 2:
         raise Refusal(f"{table.place(0)} is the only sample; a signal needs at least two")
+    return [_channel(table, parts, is_response) for parts in channels]
+
+
+def name_channels(table: Table, channels: Channels) -> tuple[str, ...]:
+    """Return the names of the channels, if all have one."""
     names = [[table.names[k] for k in parts] for parts in channels]
-    return rows, tuple(map("+".join, names)) if all(map(all, names)) else ()
+    return tuple(map("+".join, names)) if all(map(all, names)) else ()
 
 
-def convert_frequencies(table: Table, k: int) -> np.ndarray:
-    """Return a column of frequencies in Hz."""
-    if np.iscomplexobj(table.column(k)):
-        raise Refusal(f"column {k} is complex, so it is no frequency; check frequencies=")
-    return table.column(k) * frequency_unit(table.label(k))
-
-
-def _channel(table: Table, parts: Channel, is_response: bool) -> np.ndarray:
+def _channel(table: Table, parts: tuple[int, ...], is_response: bool) -> np.ndarray:
     """Join the parts of a channel. In a response, their headers say what they are."""
     if len(parts) == 1:
         return table.column(parts[0])
-    first, second = map(table.column, parts)
-    if np.iscomplexobj(first) or np.iscomplexobj(second):
-        raise Refusal(f"one of columns {parts} is complex, so it is no part; check columns=")
-    if is_response:
-        first_label, second_label = map(table.label, parts)
-        second = -second if second_label.startswith("-") else second  # Chemists write -Im(Z).
-        if response_part(second_label)[0] == "phase":
-            return _magnitude(first, first_label) * np.exp(1j * _radians(second, second_label))
+    first, second = map(table.real, parts)
+    if is_response and table.label(parts[1]).startswith("-"):  # Chemists write -Im(Z).
+        second = -second
+    if is_response and response_part(table.label(parts[1]))[0] == "phase":
+        return _magnitude(table, parts[0]) * np.exp(1j * second * _phase_unit(table, parts[1]))
     return first + 1j * second
 
 
-def _magnitude(gain: np.ndarray, label: str) -> np.ndarray:
+def _magnitude(table: Table, k: int) -> np.ndarray:
+    gain, label = table.real(k), table.label(k)
     if re.search(r"dB|(?<![a-zA-Z])(db|DB)", label):
         if gain.max() > MAX_DECIBELS:
             raise Refusal(f"{label!r} reaches {gain.max():g}, which cannot be in dB; correct it")
         return 10 ** (gain / 20)
     if gain.min() < 0 or "log" in words(label):
-        raise Refusal(f"{label!r} is no plain magnitude; add '(dB)' to the header for decibels")
+        raise Refusal(f"{label!r} is no plain magnitude; for dB, pass {table.naming(k, 'dB')}")
     if set(words(label)) == {"gain"}:
-        warn(f"{label!r} has no unit and is read as a ratio; add '(dB)' to it for decibels")
+        warn(f"{label!r} is read as a ratio; for decibels, pass {table.naming(k, 'dB')}")
     return gain
 
 
-def _radians(phase: np.ndarray, label: str) -> np.ndarray:
-    if {"rad", "radian", "radians"}.intersection(words(label)):
-        return phase
-    if not re.search(r"(?i)deg|[°º]", label):
-        if abs(phase).max() <= 2 * np.pi:
-            raise Refusal(f"{label!r} has no unit; add '(deg)' or '(rad)' to its header")
-        warn(f"{label!r} has no unit and is read as degrees; add '(rad)' to it for radians")
-    return np.radians(phase)
+def _phase_unit(table: Table, k: int) -> float:
+    """Return the unit of a column of phases, in radians."""
+    label, in_radians = table.label(k), table.naming(k, "rad")
+    is_radians = {"rad", "radian", "radians"}.intersection(words(label))
+    if not is_radians and not re.search(r"(?i)deg|[°º]", label):
+        if abs(table.real(k)).max() <= 2 * np.pi:
+            raise Refusal(f"{label!r} has no unit; pass {table.naming(k, 'deg')} or {in_radians}")
+        warn(f"{label!r} is read as degrees; for radians, pass {in_radians}")
+    return 1.0 if is_radians else np.pi / 180

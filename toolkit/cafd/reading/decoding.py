@@ -20,8 +20,8 @@ PIECE_SIZE = 2**16
 
 _UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
 # Other line ends, the typographic minus sign and invisible characters, with their plain forms.
-_PLAIN_FORMS = {"\x85": "\n", "\u2028": "\n", "\u2212": "-", "\ufeff": "", "\u200b": ""}
-_KNOWN = "text, .npy, .npz, .mat, HDF5, WAV, EDF, WFDB (with its .hea) or Excel"
+_PLAIN_FORMS = dict.fromkeys(["\r\r\n", "\r\n", "\r", "\x85", "\u2028"], "\n")
+_PLAIN_FORMS |= {"\u2212": "-", "\ufeff": "", "\u200b": ""}
 
 
 def text_pieces(path: Path, encoding: str | None) -> Iterator[str]:
@@ -45,7 +45,7 @@ def text_pieces(path: Path, encoding: str | None) -> Iterator[str]:
                 yield text if text.endswith("\n") else text.rstrip("\x1a").removesuffix("\n") + "\n"
                 size = PIECE_SIZE
     except LookupError:
-        raise Refusal(f"encoding={encoding!r} is unknown; try 'utf-8' or 'cp1252'") from None
+        raise Refusal(f"encoding={encoding!r} is unknown; try encoding='cp1252'") from None
     except UnicodeError:
         refuse_binary(start.decode(known or "latin-1", "ignore"), 1)
         raise Refusal(f"this is not {known} throughout; pass its encoding= if it is text") from None
@@ -57,7 +57,7 @@ def refuse_binary(text: str, first_line: int) -> None:
     """Stop at control characters, which no text has."""
     if control := re.search(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]", text):
         line = first_line + text.count("\n", 0, control.start())
-        raise Refusal(f"line {line} holds damaged or binary data; export the file as {_KNOWN}")
+        raise Refusal(f"line {line} holds damaged or binary data; export the file as CSV or WAV")
 
 
 def _marked_encoding(start: bytes) -> str | None:
@@ -83,10 +83,8 @@ def _guess_encoding(text: str) -> str:
 
 
 def _plain(text: str) -> str:
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     for odd, plain in _PLAIN_FORMS.items():
-        text = text.replace(odd, plain)
+        text = text.replace(odd, plain) if odd[0] in text else text  # One character is found fast.
     return text
 
 

@@ -11,8 +11,6 @@ import numpy as np
 from .decoding import text_pieces
 from .table import Refusal, Request, Table, check_count, library_errors
 
-WAV_SIGNATURE = rb"(?s)(RIF[FX]|RF64|BW64)....WAVE"
-
 # A program that writes sound to a pipe declares a length of 0, or of about 2 GiB and more.
 _UNKNOWN_LENGTH = 0x7FFF0000
 _AGAIN = "copy or export the file again"
@@ -23,18 +21,15 @@ def wav_table(path: Path, options: Request) -> Table:
     from scipy.io import wavfile
 
     rate, data = wavfile.read(io.BytesIO(_plain_wav(path.read_bytes())))
-    if data.dtype.kind == "u":  # 8-bit sound is unsigned, with silence at 128.
-        data = data / 128 - 1
-    elif data.dtype.kind == "i":  # SciPy puts 24 bits at the top of 32.
-        data = data / 2.0 ** (8 * data.itemsize - 1)
+    # 8-bit sound is unsigned, with silence at half the range. SciPy puts 24 bits at the top of 32.
+    if data.dtype.kind != "f":
+        data = data / 2.0 ** (8 * data.itemsize - 1) - (data.dtype.kind == "u")
     channels = np.atleast_2d(data.T)
     return _signal_table([""] * len(channels), channels.__getitem__, [rate] * len(channels))
 
 
 def _plain_wav(content: bytes) -> bytes:
     """Return only the format and the sound, with true lengths: SciPy trusts the declared ones."""
-    if not re.match(WAV_SIGNATURE, content):
-        raise Refusal("this is not a RIFF .wav file; export the sound as PCM or float WAV")
     riff, order = (b"RIFX", ">") if content.startswith(b"RIFX") else (b"RIFF", "<")
     # The file is a row of chunks. Each has a name and a length, and is padded to an even size.
     tag, chunks, name, at = struct.Struct(f"{order}4sI"), {}, b"", 12

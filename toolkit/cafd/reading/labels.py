@@ -26,11 +26,15 @@ _ROW_NUMBER = re.compile(
     r"index|idx|[ijkn]|no|nr|num|number|id|row|samples?|unnamed|0|n?seq|sequence|record|scan"
     r"|counter|packet|frame|points?|pt"
 )
+CALENDAR = ("year", "yr", "yy", "month", "day", "date")
+# These names, such as "x" or "Column 1", say nothing about a column.
+PLACEHOLDER = re.compile(r"([a-z]|col(umn)?|var|unnamed|x.axis|x.value)?[\W\d_]*")
 _BRACKETS = re.compile(r"[(\[](.{0,100})[)\]]\s*$")
+# Anything in brackets may be a unit, except the title of a section, such as [Data].
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|[pnuµμmkMG]?(V|A|Pa|Hz|N|m|g|W|Ω|bar|Vpp|Vrms)|m/s.*|rad/s|hh:.*|°.?|%|dB.?|-|"
+    r"(?!.*(?i:data))[(\[].*[)\]]|[pnuµμmkMG]?(V|A|Pa|Hz|N|m|g|W|Ω|bar|Vpp|Vrms)|m/s.*|rad/s|"
     r"(?i:(milli|micro)?(volt|amp|ampere|watt|ohm)s?|deg(rees?)? ?[CF]?|rad|mmHg|sequence|a\.u\.)"
-    r"|[\d.eE+-]+ ?[mu]?s(ec)?|"
+    r"|hh:.*|°.?|%|dB.?|-|[\d.eE+-]+ ?[mu]?s(ec)?|"
 )
 
 # The words that name a part of a complex number, and the symbols that stand for them.
@@ -116,7 +120,7 @@ def time_unit(label: str) -> float | None:
     inside = set(words(bracketed[1])) - {"in"} if bracketed else set()
     counts = {PER_SECOND[word] for word in inside or words(label) if word in PER_SECOND}
     if len(counts) > 1 or not inside <= PER_SECOND.keys():
-        raise ValueError(f"the unit of time in {label!r} is unknown; give the rate with rate=")
+        raise ValueError(f"the unit of time in {label!r} is unknown; pass header= or rate=")
     return counts.pop() if counts else None
 
 
@@ -143,7 +147,7 @@ def frequency_unit(label: str) -> float:
     if re.search(r"(?i)rad[/_ ]?s", label):
         return 1 / math.tau
     if _BRACKETS.search(label):
-        raise ValueError(f"the unit of frequency in {label!r} is unknown; write Hz or rad/s")
+        raise ValueError(f"the unit of frequency in {label!r} is unknown; state it with header=")
     return 1 / math.tau if {"angular", *_ANGULAR}.intersection(words(label)) else 1.0
 
 

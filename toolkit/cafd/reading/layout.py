@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from . import labels
@@ -17,6 +17,7 @@ _RULE = re.compile(r"[\s|+:]*+[-=_*]{3}[-=_*\s|+:]*+")
 _SPARE_NAME = re.compile(r"(?i)(comment|note|remark|annotation|event|marker)s?|.*=.*|")
 
 _SETTING_ROWS = 30  # A list of settings beside the table is looked for in this many rows.
+_MAX_REMARKS = 5  # This many lines may stand between the header and the rows.
 _LONG_BLOCK = 50  # This many rows of numbers are the table, whatever follows.
 
 Lines = list[tuple[int, list[str]]]  # Each line has its index in the file, and its cells.
@@ -51,17 +52,13 @@ def find_layout(head: list[str], delimiter: str | None, decimal: str | None) -> 
     numeric = [k for k in range(width) if 2 * counts[k] >= len(typical)]
     sparse = {k for k in range(width) if 2 * len(columns[k]) < len(typical)}
     if not numeric:
-        raise Refusal(
-            f"line {lines.index(examples[0]) + 1}: {examples[0][:60]!r} is not a row of numbers; "
-            "if the table has data, remove the text from its cells, or pass delimiter="
-        )
+        line = f"line {lines.index(examples[0]) + 1}: {examples[0][:60]!r}"
+        raise Refusal(f"{line} is not a row of numbers; remove its text, or pass delimiter=")
 
     # The table starts at the first complete row, and the lines above it are the preamble.
     start = _first_row(lines, delimiter, numeric, sparse, width)
     near = [_cells(line, delimiter) for line in lines[max(start - 2, 0) : start + _SETTING_ROWS]]
     settings = _setting_columns(near, sparse)
-    if start > 1 and _gives_lengths(near[0], near[1]):
-        lines[start - 1] = ""
     above = [
         (n, ["" if k in settings else cell for k, cell in enumerate(cells)])
         for n, line in enumerate(lines[:start])
@@ -78,6 +75,7 @@ def find_layout(head: list[str], delimiter: str | None, decimal: str | None) -> 
             preamble += [f"{key}: {value}" for key, value in pairs if not re.search(r"\d", key)]
 
     # Damaged rows just above belong to the table, so that their flaws are reported.
+    above = _without_remarks(above, width)
     is_dated = is_moment("".join(typical[0][:1]))
     while above and not _has_units(above, width):
         n, cells = above[-1]
@@ -87,8 +85,6 @@ def find_layout(head: list[str], delimiter: str | None, decimal: str | None) -> 
         start = above.pop()[0]
 
     # The header is the last line, or the last two with units, or else the last comment.
-    if len(above) > 2 and not above[-1][1][0] and _has_units(above[:-1], width):
-        above.pop()  # Loggers add a third row, which says how each value was taken.
     units = above.pop()[1] if _has_units(above, width) else []
     if above and not units:
         last = above[-1][1]
@@ -135,14 +131,15 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _example_rows(lines: list[str]) -> list[str]:
-    """Return up to 50 lines from the second half, which are rows of the table if any are."""
+    """Return up to 50 lines from the second half of the longest run of rows."""
     rows = list(filter(re.compile(r"\d").search, lines))
     if not rows:
         raise Refusal("there are no numbers in it; check the file, and skip= if you gave it")
-    # A preamble may be longer than its table, but few of its lines begin with a number.
-    likely = rows[len(rows) // 2 :] + [line for line in rows if line.startswith(",,")]
-    if sum(map(bool, map(LEADS_WITH_NUMBER.match, likely))) > 1:
-        rows = list(filter(LEADS_WITH_NUMBER.match, rows))
+    # The text above or below may be longer than the table, but its lines seldom begin with numbers.
+    runs = groupby(rows, lambda line: bool(LEADS_WITH_NUMBER.match(line)))
+    longest = max([list(run) for is_led, run in runs if is_led][::-1], key=len, default=[])
+    if len(longest) > 3 or sum(map(bool, map(LEADS_WITH_NUMBER.match, rows[len(rows) // 2 :]))) > 1:
+        rows = longest
     return rows[len(rows) // 2 :: len(rows) // 100 + 1]
 
 
@@ -179,11 +176,9 @@ def _is_one_column(lines: list[str], examples: list[str], decimal: str | None) -
     is_pair = len(_cells(header, ",")) == 2 or (decimal == "." and len(commas) == len(rows))
     if is_pair and not is_fraction:
         return False
-    raise Refusal(
-        f"line {1 + next(n for n in rows if ',' in lines[n])}: {commas[0]!r} may be one number or "
-        "two; pass decimal=',' for a decimal comma, delimiter=',' for two columns, or "
-        "delimiter=';' and decimal='.' for a thousands separator"
-    )
+    line = f"line {1 + next(n for n in rows if ',' in lines[n])}: {commas[0]!r}"
+    advice = "decimal=',' for one, delimiter=',' for two, or delimiter=';', decimal='.' for 1,000"
+    raise Refusal(f"{line} may be one number or two; pass {advice}")
 
 
 def _first_row(
@@ -192,7 +187,6 @@ def _first_row(
     """Return the first complete row of the long block. A few rows above a header are preamble."""
     block: list[int] = []
     n_plain = 0  # This counts the rows of the block that have no settings beside them.
-    seen: list[list[str]] = []
     above: Lines = []
     for n, line in enumerate(lines):
         if not (cells := _cells(line, delimiter)):
@@ -214,9 +208,9 @@ def _first_row(
             is_header = _has_known_name(cells) or (not lines[n - 1].strip() and len(cells) > 1)
             is_short = n_plain <= 3 and 3 * n_plain <= len(lines) - n - 2
             is_text = all(k >= len(cells) or is_word(cells[k]) for k in numeric)
-            if is_text and (not n_plain or (is_short and is_header and cells not in seen)):
+            is_new = n_plain and is_short and is_header and all(cells != c for _, c in above[:-1])
+            if is_text and (not n_plain or is_new):
                 block, n_plain = [], 0
-            seen.append(cells)
     if not block:
         raise Refusal("no complete row of numbers is near the top; pass skip= or delimiter=")
     return block[0]
@@ -232,11 +226,20 @@ def _setting_columns(rows: list[list[str]], sparse: set[int]) -> list[int]:
     return found
 
 
-def _gives_lengths(names: list[str], cells: list[str]) -> bool:
-    """Recognise a row below the header that has no time, and gives each channel's length."""
-    is_length = len(set(cells[1:])) == 1 and cells[1].isdigit() and len(cells[1]) > 1
-    is_header = _has_known_name(names[:1]) or any(map(labels.is_unit, names[:1]))
-    return is_length and not cells[0] and is_header
+def _without_remarks(above: Lines, width: int) -> Lines:
+    """Drop the lines between a sure header and the rows: text, or a note on each channel."""
+    for end in range(len(above), 0, -1)[: _MAX_REMARKS + 1]:
+        first, *rest = cells = above[end - 1][1] or ["NaN"]  # pandas writes it as "".
+        has_number = any(map(NUMBER_LIKE.match, cells))
+        is_named = _has_known_name(cells) or (first and labels.is_unit(first))
+        fits = len(cells) >= width and all(map(_SPARE_NAME.fullmatch, cells[width:]))
+        if _has_units(above[:end], width) or (is_named and fits and not has_number):
+            return above[:end]
+        # A note, such as a channel's length or how it was sampled, leaves the axis empty.
+        is_length = len(set(rest)) == 1 and re.fullmatch(r"\d\d+", rest[0])
+        if not (is_word(first) and len(cells) < width if first else is_length or not has_number):
+            break
+    return above
 
 
 def _header_cells(line: str, delimiter: str, width: int) -> list[str]:
@@ -248,7 +251,7 @@ def _header_cells(line: str, delimiter: str, width: int) -> list[str]:
         for gap in r"\s{2,}|\t", r"\s+(?![\s(\[])":
             if len(parts := re.split(gap, line.strip())) == width:
                 return parts
-    parts = re.split(r" {2,}", line.strip())  # Names may be aligned by blanks above rows with tabs.
+    parts = re.split(r" {2,}", "".join(cells))  # Names may be aligned by blanks, unlike the rows.
     return parts if len(cells) == 1 < width == len(parts) and _has_known_name(parts) else cells
 
 
@@ -330,17 +333,15 @@ def _header_names(above: Lines, width: int, delimiter: str) -> list[str]:
     is_sentence = delimiter == " " and len(cells) != width and not is_known
     is_title = len(cells) == 1 < width or is_sentence
     if len(cells) < width and not is_title:
-        advice = f"correct it, check delimiter=, or pass skip={n + 1} to ignore it"
+        advice = f"check delimiter=, or pass skip={n + 1} and name them with header="
         raise Refusal(f"line {n + 1} has {len(cells)} names for {width} columns; {advice}")
     # If the line just before is the likelier header, this one may be a row with words for numbers.
     upper = above[-2][1] if len(above) > 1 and above[-2][0] == n - 1 else []
     if len(upper) == width and (is_title or not is_known) and not _is_setting(above[:-1], width):
         is_likelier = not _is_title(upper) if width == 1 else is_title or _has_known_name(upper)
         if is_likelier:
-            raise Refusal(
-                f"line {n + 1}: {cells[0][:40]!r} is not a number, and line {n} looks like the "
-                f"header; correct or remove it, or pass skip={n} if it is the header"
-            )
+            advice = f"skip={n} if it is the header, or else skip={n + 1}, header={upper}"
+            raise Refusal(f"line {n + 1}: {cells[0][:40]!r} is not a number; pass {advice}")
     return [] if is_title else cells
 
 

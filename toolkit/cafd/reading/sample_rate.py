@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ..checks import warn
-from . import labels
-from .axis_columns import check_row_numbers, counts_rows, is_prefix, mean_step, rival_clocks
-from .table import LEAVE_OUT, Refusal, Request, Table
+from . import axis_columns, labels
+from .axis_columns import counts_rows, find_row_numbers, is_prefix, mean_step
+from .table import Refusal, Request, Table
 
 # Steps that vary by more than this (their standard deviation over their mean) are uneven.
 _MAX_JITTER = 0.012
@@ -19,15 +19,10 @@ _SPREADSHEET_DAYS = (36_526, 55_000)
 _MAX_SECONDS = 1e11
 
 
-def find_rate(
-    table: Table, options: Request, clocks: list[int], channel: int, is_numbered: bool
-) -> float | None:
-    """Return the rate of a channel: that of the times, else the one that the file states.
-
-    `is_numbered` says that row numbers show that no row is lost.
-    """
+def find_rate(table: Table, options: Request, clocks: list[int], channel: int) -> float | None:
+    """Return the rate of a channel: that of the times, else the one that the file states."""
     try:
-        rate = _common_rate(table, clocks, is_numbered)
+        rate = _common_rate(table, clocks)
     except ValueError as error:
         # Once the user has chosen the channels, a mere guess at the time must not stop the reading.
         is_guess = options.time is None and not labels.is_time(table.names[clocks[0]])
@@ -41,21 +36,21 @@ def find_rate(
     return rate or declared
 
 
-def _common_rate(table: Table, clocks: list[int], is_numbered: bool) -> float | None:
+def _common_rate(table: Table, clocks: list[int]) -> float | None:
     """Return the rate on which the sound clocks agree, or else the only stated one."""
     rates, notes, errors = {}, {}, []
     for k in clocks:
         try:
             rates[k], notes[k] = _clock_rate(table, k)
-        except ValueError as error:  # A clock is read even if columns= leaves it out.
-            errors.append(Refusal(str(error).replace(LEAVE_OUT, "pass rate=")))
+        except ValueError as error:
+            errors.append(error)
     stated = sorted(set(table.stated))
     if sound := [k for k in rates if rates[k]]:
         # A column whose unit is known settles the unit of the others.
         best = min(sound, key=lambda k: not (k in table.dates or labels.time_unit(table.label(k))))
         rate = rates[best]
         if not all(is_prefix(rates[k] / rate) for k in sound):
-            raise rival_clocks(table, clocks)
+            raise Refusal(axis_columns.RIVAL_CLOCKS.format(clocks))
         if stated and not any(abs(other / rate - 1) < 0.01 for other in stated):
             warn(f"the file states {stated[0]:g} Hz, but its times give {rate:g} Hz, which is used")
         elif notes[best]:
@@ -65,7 +60,7 @@ def _common_rate(table: Table, clocks: list[int], is_numbered: bool) -> float | 
     if errors:
         # Samples that arrive in bursts have uneven times, but keep the stated rate on average.
         keeps_rate = only and table.holds(clocks[0], lambda t: is_prefix(mean_step(t) * only))
-        if not (is_numbered and keeps_rate):
+        if not (keeps_rate and find_row_numbers(table, table.filled, clocks, guess=True)):
             raise errors[0]
         warn(f"the times are uneven but no row is lost, so the stated {only:g} Hz is used")
     if len(stated) > 1:
@@ -75,14 +70,14 @@ def _common_rate(table: Table, clocks: list[int], is_numbered: bool) -> float | 
 
 def _clock_rate(table: Table, k: int) -> tuple[float, str]:
     """Return the rate of one column, which is 0 for row numbers, and what to warn of."""
-    times, label, note = table.column(k).real, table.label(k), ""
-    is_in_range = 1e-100 < max(times.max(), -times.min()) < 1e100 or not times.any()
-    if not is_in_range or (np.iscomplexobj(table.column(k)) and table.column(k).imag.any()):
-        raise Refusal(f"column {k} is complex or out of range, so it is not time; check time=")
+    # A clock is read even if columns= leaves it out, so that is no way past a flaw.
+    times, label, note = table.real(k, "pass rate="), table.label(k), ""
+    if times.any() and not 1e-100 < max(times.max(), -times.min()) < 1e100:
+        raise Refusal(f"column {k} is out of range, so it is not time; check time=")
     is_samples = bool({"samples", "sequence"}.intersection(labels.words(label)))
     unit = 1.0 if k in table.dates else None if is_samples else labels.time_unit(label)
     if unit is None and (is_samples or not labels.is_time(label)) and counts_rows(times):
-        check_row_numbers(table, k)
+        axis_columns.check_row_numbers(table, k)
         return 0.0, ""
     if unit is None and (step := mean_step(times)) > 0:
         # The times are in seconds, unless a stated rate shows a smaller unit.
@@ -91,13 +86,12 @@ def _clock_rate(table: Table, k: int) -> tuple[float, str]:
                 unit = 1e3 ** round(math.log(step * rate, 1e3))
                 note = f"the times have no unit; 1/{unit:g} s fits the stated {rate:g} Hz"
         if unit is None and abs(times[0]) > _MAX_SECONDS:
-            advice = "put its unit in the header, as in 'time (ms)', or pass rate="
-            raise Refusal(f"{table.place(0)}: the time is too large to be in seconds; {advice}")
+            raise Refusal(f"times too large for seconds; give a unit: {table.naming(k, 'ms')}")
         # A step that is odd in seconds, but a whole number of seconds if it is in days, is suspect.
         is_days = abs(math.remainder(86_400 * step, 1)) < 0.01 < 86_400 * step
         is_recent = _SPREADSHEET_DAYS[0] < times[0] < _SPREADSHEET_DAYS[1]
         if unit is None and is_days and is_recent and round(step, 3) != round(step, 7):
-            note = "the times are read as seconds; add '(d)' if they are a spreadsheet's days"
+            note = f"the times are read as seconds; for days, pass {table.naming(k, 'd')}"
     rate, jitter = _even_rate(table, times, unit or 1.0)
     if jitter:
         note = f"the time steps vary by up to {100 * jitter:.2g} %; {rate:.6g} Hz is the mean rate"
@@ -130,38 +124,31 @@ def _even_rate(table: Table, times: np.ndarray, per_second: float) -> tuple[floa
     jumps = high >= 1.75 * low or high - low > 1.6 * slack
     is_even = not jumps and drift <= slack
     is_coarse = 0 <= low <= high <= 1.6 * slack and step > 0 and drift <= slack
-    for rate in filter(explains, table.stated if is_even or is_coarse else ()):
-        return rate, 0.0
-    if is_even:
-        mean = per_second / step
-        for n in range(12):
-            # 360 Hz is a round rate, and 0.03 s a round step. The rate gets a digit's head start.
-            guesses = float(f"{mean:.{n}e}"), 1 / float(f"{1 / mean:.{max(n - 1, 0)}e}")
-            for rate in filter(explains, guesses):
-                return rate, 0.0
-        return mean, 0.0
+    mean, guesses = per_second / (step or math.inf), [*table.stated] if is_even or is_coarse else []
+    for n in range(12) if is_even else ():
+        # 360 Hz is a round rate, and 0.03 s a round step. The rate gets a digit's head start.
+        guesses += float(f"{mean:.{n}e}"), 1 / float(f"{1 / mean:.{max(n - 1, 0)}e}")
+    if (rate := next(filter(explains, guesses), None)) or is_even:
+        return rate or mean, 0.0
 
     steps = np.diff(times)
     is_steady = step > 0 and drift <= step * (0.5 + _DRIFT * last)
     if is_steady and steps.std() <= _MAX_JITTER * step and high - low <= 10 * _MAX_JITTER * step:
-        return per_second / step, max(high - step, step - low) / step
+        return mean, max(high - step, step - low) / step
 
     # The times are uneven. Point at the oddest step, or at the furthest drift.
     usual = np.quantile(steps, 0.5, method="lower")
     odd = abs(steps - usual) if usual > 0 else -steps
     row = 1 + int(np.argmax(odd >= 0.9 * odd.max()) if jumps else abs(offsets(step)).argmax())
-    advice = "restore any lost rows, or resample (time=False returns the times as a channel)"
-    if is_coarse and np.mean(steps == 0) > 0.2:
-        rough = per_second / np.polyfit(np.arange(last + 1), times - times[0], 1)[0]
-        advice = f"they are printed too coarsely; pass the true rate, near {rough:.3g} Hz, as rate="
-    elif is_steady and 0.5 * usual < low and high < 1.5 * usual:
-        advice += f"; if the samples are evenly spaced, pass the mean rate={per_second / step:.6g}"
-    elif is_coarse:
-        advice += "; if the times are only printed too coarsely, pass the instrument's rate"
-    raise Refusal(
-        f"{table.place(row)}: uneven time steps, from {times[row - 1]:.15g} to {times[row]:.15g}, "
-        f"with steps of {low:.6g} to {high:.6g}; {advice}"
-    )
+    advice = "restore any lost rows, or resample (time=False returns numeric times as a channel)"
+    # A clock that ticks more slowly than the samples repeats its times, but does not stray far.
+    is_slow = low == 0 and np.sum(steps == 0) > 1 + 0.05 * last and drift < 0.05 * last * step
+    if is_slow or is_coarse or (is_steady and 0.5 * usual < low and high < 1.5 * usual):
+        # Where times repeat, a line through all of them is truer than the two ends.
+        step = np.polyfit(np.arange(last + 1), times - times[0], 1)[0] if low == 0 else step
+        advice += f"; if the clock jitters or is coarse, pass the mean rate={per_second / step:.6g}"
+    gap = f"from {times[row - 1]:.15g} to {times[row]:.15g}, with steps of {low:.6g} to {high:.6g}"
+    raise Refusal(f"{table.place(row)}: uneven time steps, {gap}; {advice}")
 
 
 def _resolution(times: np.ndarray) -> float:

@@ -1,9 +1,9 @@
 """What all formats share: the table that each is reduced to, the options, and the refusals."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +14,15 @@ from .labels import bare_name
 MAX_FILE_BYTES = 2**28
 MAX_FILE_VALUES = 2**24
 
+MAX_DECIBELS = 6000  # A larger gain is near the overflow of float64.
+
 # Instruments that follow the SCPI standard write these numbers for an overload and for NaN.
 _OVERLOADS = (9.9e37, 9.91e37)
 
-LEAVE_OUT = "leave the column out with columns="
+LEAVE_OUT = "leave the column out with columns= if it is a spare channel"
 
 Key = str | int  # A user gives a column by its name or by its index.
+Header = str | Sequence[str] | Mapping[Key, str]
 Place = Callable[[int], str]  # It says where a row is in the file, for messages.
 
 
@@ -95,6 +98,16 @@ class Table:
             self._checked[k] = values.astype(kind, copy=False)
         return self._checked[k]
 
+    def real(self, k: int, way_past: str = LEAVE_OUT) -> np.ndarray:
+        """Return an axis or a part of a channel. `way_past` is the advice for a flawed cell."""
+        try:
+            values = self.column(k)
+        except Refusal as error:
+            raise Refusal(str(error).replace(LEAVE_OUT, way_past)) from None
+        if np.iscomplexobj(values) and values.imag.any():
+            raise Refusal(f"column {k} is complex, so it is no axis and no part; choose another")
+        return values.real
+
     def holds(self, k: int, test: Callable[[np.ndarray], object]) -> bool:
         """Test a column. A flawed one fails, and its flaw is reported only if it is needed."""
         with suppress(ValueError):
@@ -105,6 +118,18 @@ class Table:
         """Return a column's name with its unit."""
         unit = self.units[k].strip("()[]- ") if self.units else ""
         return f"{self.names[k]} ({unit})" if unit else self.names[k]
+
+    def naming(self, k: int, unit: str) -> str:
+        """Return the option that gives a column a unit, as advice."""
+        return f"header={{{k}: {f'{self.label(k)} ({unit})'!r}}}"
+
+    def with_header(self, header: Header) -> "Table":
+        """Return the table with the user's names, which replace the file's names and units."""
+        header = header.split(",") if isinstance(header, str) else header
+        names, units = list(self.names), list(self.units or [""] * len(self.names))
+        for key, name in header.items() if isinstance(header, Mapping) else enumerate(header):
+            names[self.find(key)], units[self.find(key)] = str(name).strip(), ""
+        return replace(self, names=names, units=units)
 
     def find(self, key: Key) -> int:
         """Return the index of the column that a user means."""
@@ -153,8 +178,7 @@ def library_errors(kind: str) -> Iterator[list[warnings.WarningMessage]]:
     except Refusal:
         raise
     except ImportError as error:
-        advice = "in the clone of cafd, run pip install '.[files]'"
-        raise Refusal(f"{kind} files need {error.name}, of the 'files' extra; {advice}") from error
+        advice = 'in the clone of cafd, run pip install ".[files]"'
+        raise Refusal(f"{kind} files need {error.name}; {advice}") from error
     except Exception as error:
-        advice = "save it again, or correct its extension"
-        raise Refusal(f"not a readable {kind} file ({error}); {advice}") from error
+        raise Refusal(f"not a readable {kind} file ({error}); save it again") from error

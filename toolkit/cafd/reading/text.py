@@ -9,16 +9,15 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain, islice
+from typing import Any
 
 import numpy as np
 
 from ..checks import warn
 from . import cells, labels
-from . import table as limits
-from .cells import decimal_mark, is_moment, is_word, parse_numbers
 from .decoding import refuse_binary
 from .layout import LEADS_WITH_NUMBER, Layout, find_layout, split_lines, take_comments
-from .table import Refusal, Request, Table, check_count
+from .table import MAX_FILE_VALUES, Refusal, Request, Table, check_count
 
 _MAX_PREAMBLE = 2**20  # The table must begin within this many characters, or lines.
 _ROW_LINE = re.compile(r"(?m)^(?![^\S\n]*(?:[#%!]|//|```))(?:[^\S\n]|[,;|])*[^\s,;|]")
@@ -39,7 +38,7 @@ def text_table(source: Callable[[], Iterable[str]], size: int, options: Request)
     top, width, is_named = head[layout.start :], len(layout.names), any(layout.names)
     stated = not is_named and width > 1 and _STATED_LENGTH.search("\n".join(layout.preamble))
     is_vector = not is_named and len(list(filter(_ROW_LINE.match, top))) == 1
-    if stated or 2 * width * len(top) * size > limits.MAX_FILE_VALUES * len("\n".join(top)):
+    if stated or 2 * width * len(top) * size > MAX_FILE_VALUES * len("\n".join(top)):
         n_rows = sum(map(_count_rows, _after(source(), layout.start)))
         check_count(width * n_rows)
         # A vector may be saved as one row, or be wrapped over rows that its stated length explains.
@@ -58,10 +57,7 @@ def text_table(source: Callable[[], Iterable[str]], size: int, options: Request)
     others = [k for k in range(len(names)) if k not in layout.numeric and k not in body.dates]
     remarks = [k for k in others if k in layout.settings or _is_remark(names[k], body.cells(k))]
     if options.columns is None and not is_named and len(names) - len(remarks) > body.n_rows:
-        raise Refusal(
-            "there are more columns than rows, so the rows may be the channels; save one column "
-            f"for each channel, or pass columns=range({len(names)}) to read it as it is"
-        )
+        raise Refusal(f"more columns than rows; for a channel in each, pass columns={range(width)}")
     rates = labels.stated_rates(layout.preamble, layout.delimiter, body.mark or ".")
     return Table(names, body.convert, body.place, layout.units, remarks, body.dates, stated=rates)
 
@@ -125,17 +121,14 @@ class Body:
             return cells.parse_moments(moments, self.place)
 
         def place(lines: range | np.ndarray, row: int) -> str:
-            return f"line {lines[row]}, column {self.layout.names[k] or k!r}"
+            where = f"line {lines[row]}, column {self.layout.names[k] or k!r}"
+            is_top = lines[row] == self.lines[0][0] and not any(self.layout.names)
+            return f"{where} (if it is no row, pass skip={lines[row]})" if is_top else where
 
         pieces, mark = self.columns[k], self.mark or "."
         for n, (piece, lines) in enumerate(zip(pieces, self.lines, strict=False)):
-            try:
-                if isinstance(piece, str):
-                    pieces[n] = parse_numbers(piece, mark, self.may_group, partial(place, lines))
-            except Refusal as error:
-                if any(self.layout.names) or not str(error).startswith(place(self.lines[0], 0)):
-                    raise
-                raise Refusal(f"{error}, or pass skip={lines[0]} if it is no row") from None
+            if isinstance(piece, str):
+                pieces[n] = cells.parse_numbers(piece, mark, self.may_group, partial(place, lines))
         pieces[:] = [values := np.concatenate(pieces)]  # This frees the memory of the pieces.
         return values
 
@@ -163,9 +156,7 @@ class Body:
         if delimiter != " " and text.count(delimiter, 0, text.index("\n")) == width:
             text = text.replace(delimiter + "\n", "\n")  # Each row ends in a spare delimiter.
         types = [(str(k), float if k in numeric else object) for k in range(width)]
-        parse: Callable[..., np.ndarray] = partial(
-            np.loadtxt, comments=None, quotechar='"', ndmin=1
-        )
+        parse: Any = partial(np.loadtxt, comments=None, quotechar='"', ndmin=1)
         try:
             if width == 1 and ";" not in text:  # One long row saves making a str of each line.
                 rows = parse([text[:-1].replace("\n", ";")], delimiter=";").view(types)
@@ -217,7 +208,7 @@ class Body:
             self._append(columns, np.array(numbers))
             numeric = [columns[k] for k in self.layout.numeric]
             try:
-                self.mark = self.mark or decimal_mark(numeric, delimiter, numbers)
+                self.mark = self.mark or cells.decimal_mark(numeric, delimiter, numbers)
             except Refusal as error:
                 self.mark_doubt = self.mark_doubt or str(error)
         return len(lines)
@@ -227,23 +218,20 @@ class Body:
         names, width = self.layout.names, len(self.columns)
         if len(row) != width or not row[-1] or row[0][:1].isalpha():
             first, *rest = row = [cell.strip() for cell in row]
-            if len(row) >= width and not any(rest) and self.is_timed and not is_word(first):
+            if len(row) >= width and not any(rest) and self.is_timed and not cells.is_word(first):
                 self.n_empty += 1
                 if not (is_first or self.ending):
                     self.ending = f"line {n}, column {names[1]!r}: missing value; fill it in"
                 return False
             if self._is_footer(row):
-                self.ending = self.ending or (
-                    f"line {n}: {first[:40]!r} is not a number, and more rows follow; keep one "
-                    f"table in the file, or pass skip={n - 1} for the one below"
-                )
+                advice = f"keep one table in the file, or pass skip={n - 1} for the one below"
+                self.ending = self.ending or f"line {n}: {first[:40]!r} is not a number; {advice}"
                 return False
             extra = next(filter(None, row[width:]), None)
-            has_surplus = extra and not is_word(extra)  # A remark may follow a row.
+            has_surplus = extra and not cells.is_word(extra)  # A remark may follow a row.
             if len(row) < width or has_surplus:
                 advice = f"pass skip={n} if it is no row" if is_first else "check delimiter="
-                ragged = f"ragged row, with {len(row)} cells where the table has {width}"
-                raise Refusal(f"line {n}: {ragged}; correct or remove it, or {advice}")
+                raise Refusal(f"line {n}: ragged row, not {width} cells; correct it, or {advice}")
         if self.ending:
             raise Refusal(self.ending)
         return True
@@ -252,11 +240,11 @@ class Body:
         """Tell whether a line is text, rather than a row with a damaged or a worded first cell."""
         filled, numeric = [cell for cell in row if cell], self.layout.numeric
         may_be_worded = 0 not in numeric and len(row) >= len(self.columns)
-        if not filled or not is_word(filled[0]) or may_be_worded:
+        if not filled or not cells.is_word(filled[0]) or may_be_worded:
             return False
         if len(self.columns) == 1:  # Here any word but "end" or a phrase is a damaged sample.
             return bool(re.search(r"(?i)^\W*end|[^\W\d]{2}[ :=]+\S", row[0]))
-        return len(filled) < len(numeric) or all(map(is_word, filled))
+        return bool(self.ending) or len(filled) < len(numeric) or all(map(cells.is_word, filled))
 
 
 def _after(pieces: Iterable[str], n_lines: int) -> Iterator[str]:
@@ -279,10 +267,9 @@ def _head(pieces: Iterable[str], skip: int) -> list[str]:
         size += len(text)
         # Most of the last 200 lines must be rows. A run of equal ones does not show the format.
         last = lines[-200:]
-        if len(set(last)) > 3 and len(list(filter(LEADS_WITH_NUMBER.match, last))) > 150:
-            break
+        is_inside = len(set(last)) > 3 and len(list(filter(LEADS_WITH_NUMBER.match, last))) > 150
         has_rows = len(list(filter(_ROW_LINE.match, lines[-1000:]))) > 3
-        if (size > _MAX_PREAMBLE and has_rows) or len(lines) > _MAX_PREAMBLE:
+        if is_inside or (size > _MAX_PREAMBLE and has_rows) or len(lines) > _MAX_PREAMBLE:
             break
     return [""] * skip + lines if lines else []
 
@@ -295,7 +282,7 @@ def _count_rows(text: str) -> int:
 
 def _holds_dates(name: str, top: list[str]) -> bool:
     is_compact = all(re.fullmatch(r" *[12]\d{3}[01]\d[0-3]\d", cell) for cell in top)  # 20240131
-    is_mostly = 2 * sum(map(is_moment, top)) > len(top)
+    is_mostly = 2 * sum(map(cells.is_moment, top)) > len(top)
     return is_mostly or (is_compact and "date" in labels.words(name))
 
 
@@ -305,7 +292,7 @@ def _refuse_numeric_header(body: Body) -> None:
     first, advice = tops[0], f"skip={line} to ignore it, or skip={line - 1} to keep it"
 
     def is_start(top: list[str]) -> bool:
-        is_time = re.fullmatch(r" *[12]\d{9}(\.\d*)? *", top[0]) or is_moment(top[0])
+        is_time = re.fullmatch(r" *[12]\d{9}(\.\d*)? *", top[0]) or cells.is_moment(top[0])
         return bool(is_time) and all(re.fullmatch(r" *-?\d{1,6}(\.\d*)? *", c) for c in top[1:])
 
     # pandas calls its columns 0, 1, 2, and gives its own row numbers no name.
