@@ -236,8 +236,8 @@ def _without_remarks(above: Lines, width: int) -> Lines:
         if _has_units(above[:end], width) or (is_named and fits and not has_number):
             return above[:end]
         # A note, such as a channel's length or how it was sampled, leaves the axis empty.
-        is_length = len(set(rest)) == 1 and re.fullmatch(r"\d\d+", rest[0])
-        if not (is_word(first) and len(cells) < width if first else is_length or not has_number):
+        is_note = not has_number or (len(set(rest)) == 1 and re.fullmatch(r"\d\d+", rest[0]))
+        if not (is_note if not first else is_word(first) and len(cells) < width and not is_named):
             break
     return above
 
