@@ -19,7 +19,7 @@ MAX_ITEMS = 2**25  # each takes about 32 bytes once it is parsed; a list or an o
 MAX_UNPLACED = 2**22  # poles that a history has not placed yet: they take memory, but no text
 
 
-def _check_size(text: bytes) -> None:
+def _check_length(text: bytes) -> None:
     if len(text) > MAX_BYTES:
         raise ValueError(f"it is over the limit of {MAX_BYTES} bytes")
     if text.count(b",") + 4 * (text.count(b"[") + text.count(b"{")) > MAX_ITEMS:
@@ -47,7 +47,7 @@ def _version(kind: str, samples: np.ndarray) -> int:
 
 
 def save(fields: dict[str, Any], path: str | os.PathLike) -> None:
-    """Write a fit's fields, unless they are more than `load` takes."""
+    """Write a fit's fields, unless they are more than `read_fields` takes."""
     plain = ("method", "kind", "error", "converged", "reason", "rate", "names")
     document = {"format": FORMAT, "version": _version(fields["kind"], fields["samples"])}
     document |= {name: fields[name] for name in plain + ("step",) * (fields["kind"] == "model")}
@@ -61,7 +61,7 @@ def save(fields: dict[str, Any], path: str | os.PathLike) -> None:
     ]
     text = (json.dumps(document, allow_nan=False) + "\n").encode()
     try:
-        _check_size(text)
+        _check_length(text)
         _check_unplaced(int(np.isnan(fields["history"].poles).sum()))
     except ValueError as error:
         raise ValueError(
@@ -163,14 +163,14 @@ def _document(path: str | os.PathLike) -> Any:
         if size > MAX_BYTES:
             raise ValueError(f"it is over the limit of {MAX_BYTES} bytes")
         text = file.read(size or MAX_BYTES + 1)
-    _check_size(text)
+    _check_length(text)
     try:
         return json.loads(text)
     except (ValueError, RecursionError) as error:
         raise ValueError(f"its JSON is damaged or missing ({error})") from error
 
 
-def load(path: str | os.PathLike) -> dict[str, Any]:
+def read_fields(path: str | os.PathLike) -> dict[str, Any]:
     """Return the checked fields of a saved fit."""
     try:
         document = _document(path)

@@ -81,7 +81,7 @@ def conclude(data: Data, answer: Answer, seed: int) -> Outcome:
     return outcome.warning(remark) if remark and warns and not data.warned else outcome
 
 
-def _at_degree(data: Data, plan: Plan, degree: int) -> Outcome:
+def _fit_of_degree(data: Data, plan: Plan, degree: int) -> Outcome:
     if plan.method == "best":
         answer = best_of_degree(data, degree, plan.seed, plan.options["effort"])
         return conclude(data, answer, plan.seed)
@@ -97,7 +97,7 @@ def _at_degree(data: Data, plan: Plan, degree: int) -> Outcome:
 def _to_tolerance(data: Data, plan: Plan, tol: float) -> Outcome:
     """Double the degree until `tol` is met, then bisect."""
     top = min(plan.degree, data.max_degree)
-    low, high = 0, _at_degree(data, plan, data.check_degree(1))
+    low, high = 0, _fit_of_degree(data, plan, data.check_degree(1))
     closest = high
     while high.fit.error > tol:
         if high.fit.degree == top:
@@ -107,10 +107,10 @@ def _to_tolerance(data: Data, plan: Plan, tol: float) -> Outcome:
                 f"found, with error {closest.fit.error:.3g} at degree {closest.fit.degree}"
             )
             return closest.warning(message, converged=False)
-        low, high = high.fit.degree, _at_degree(data, plan, min(2 * high.fit.degree, top))
+        low, high = high.fit.degree, _fit_of_degree(data, plan, min(2 * high.fit.degree, top))
         closest = high if high.fit.error < closest.fit.error else closest
     while high.fit.degree - low > 1:
-        middle = _at_degree(data, plan, (low + high.fit.degree) // 2)
+        middle = _fit_of_degree(data, plan, (low + high.fit.degree) // 2)
         low, high = (low, middle) if middle.fit.error <= tol else (middle.fit.degree, high)
     return high
 
@@ -120,4 +120,4 @@ def carry_out(data: Data, plan: Plan, progress: bool = True) -> Outcome:
     with serial_blas(), Progress(plan.method, progress):
         if plan.tol is not None:
             return _to_tolerance(data, plan, plan.tol)
-        return _at_degree(data, plan, data.check_degree(plan.degree))
+        return _fit_of_degree(data, plan, data.check_degree(plan.degree))

@@ -19,7 +19,7 @@ from . import Outcome, carry_out, conclude
 from .plan import at_degree, make_plan
 
 
-def _convert(index: int, f: Any, samples: Any, rate: Any, notes: list[str]) -> Data | Exception:
+def _as_data(index: int, f: Any, samples: Any, rate: Any, notes: list[str]) -> Data | Exception:
     """Convert here, not in a worker: lambdas need no pickling, and warnings get their index."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
@@ -83,7 +83,7 @@ def approximate_many(
     blas = contextlib.nullcontext() if isinstance(executor, ProcessPoolExecutor) else serial_blas()
     with blas, pool as submit, contextlib.ExitStack() as unfinished:
         for index, f in enumerate(signals):
-            signal = _convert(index, f, samples, rate, notes)
+            signal = _as_data(index, f, samples, rate, notes)
             jobs.append(
                 submit(carry_out, signal, plan, False) if isinstance(signal, Data) else signal
             )

@@ -79,7 +79,7 @@ def load(path: str | os.PathLike) -> Fit:
     ...     cafd.load(path).degree
     3
     """
-    fields = saved.load(path)
+    fields = saved.read_fields(path)
     try:
         fit = Fit(**fields)
         with np.errstate(all="ignore"):  # Absurd numbers overflow on their way to being refused.

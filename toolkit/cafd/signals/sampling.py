@@ -44,7 +44,7 @@ def _circle(count: int) -> np.ndarray:
     return np.exp(2j * np.pi * np.arange(count) / count)
 
 
-def _check_size(channels: int, count: int) -> None:
+def _check_count(channels: int, count: int) -> None:
     checks.integer(channels, "the number of channels", high=checks.MAX_CHANNELS)
     if channels * count > checks.MAX_VALUES:
         raise ValueError(
@@ -54,7 +54,7 @@ def _check_size(channels: int, count: int) -> None:
         )
 
 
-def _channels(f: Callable[..., Any]) -> int:
+def _count_channels(f: Callable[..., Any]) -> int:
     """Count the channels of a function of arrays, on three points. Any other gets 1 here."""
     try:
         with np.errstate(all="ignore"):
@@ -75,7 +75,7 @@ def _values(f: Callable[..., Any], z: np.ndarray) -> np.ndarray:
             vectorised = False
         if not vectorised:
             first = _at(f, 0, complex(z[0]))
-            _check_size(checks.numeric([first], "f on the unit circle").size or 1, z.size)
+            _check_count(checks.numeric([first], "f on the unit circle").size or 1, z.size)
             result = [first, *(_at(f, j, point) for j, point in enumerate(z[1:].tolist(), 1))]
             result = np.moveaxis(checks.numeric(result, "f on the unit circle"), 0, -1)
     values = checks.numeric(result, "f on the unit circle").astype(complex)
@@ -149,7 +149,7 @@ def sample(f: Callable[..., Any], count: int | None) -> tuple[np.ndarray, str]:
 
     Without a `count`, the samples double until the Taylor series has decayed.
     """
-    _check_size(_channels(f), count or FIRST)
+    _check_count(_count_channels(f), count or FIRST)
     if count is not None:
         return _on_circle(f, count), ""
     count, tails = FIRST, [np.inf, np.inf]

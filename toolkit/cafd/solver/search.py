@@ -20,7 +20,7 @@ from .series import Series
 
 _LARGE = 0.05  # From this overhang on, the series is no sure guide to which basin is best,
 _HUGE = 0.5  # and from this one on, it is not worth searching at all.
-_SAMPLE_EFFORT = 0.3  # Moves on the samples cost more, so they get this share of the effort.
+_SAMPLE_EFFORT = 0.4  # Moves on the samples cost more, so they get this share of the effort.
 _GREEDY_COST = 1e8  # nanoseconds a step, past which a greedy start on the samples takes too long
 _CLEAR_GAP = 1.5  # Singular values that fall by more than this show which poles matter.
 WORTH_A_START = 0.05  # the uncertainty from which the fit of another degree is tried as a start

@@ -33,7 +33,7 @@ def as_system(h: Any, frequencies: Any, weights: Any, dt: Any, feedthrough: Any 
     if not feedthrough:
         raise TypeError("feedthrough=False is for an impulse response, not for frequencies")
     hz = _frequencies(frequencies, rate)
-    values = _values(h, hz.size)
+    values = _response_values(h, hz.size)
     data = prepare(Response(hz, _weights(weights, values), rate), values, names)
     if values.imag.any() or not np.ptp(values.real, axis=-1).any():
         return data
@@ -86,7 +86,7 @@ def _frequencies(frequencies: Any, rate: float | None) -> np.ndarray:
     return hz
 
 
-def _values(h: Any, count: int) -> np.ndarray:
+def _response_values(h: Any, count: int) -> np.ndarray:
     if isinstance(h, np.ndarray):
         checks.integer(h.size, "the number of values", 0, checks.MAX_VALUES)
     values = checks.numeric(h, "the response").astype(complex)
