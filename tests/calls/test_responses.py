@@ -54,6 +54,11 @@ def test_noisy_data_are_fitted_as_well_as_by_the_true_system(band, weights, rng)
     assert fit.error <= relative(w * clean, w * values)
 
 
+def test_many_sharp_modes_come_back_without_a_global_search(rng):
+    values = resonances(rng, HZ[::2], rng.uniform(0.5, 12, 6), 1e-3)
+    assert cafd.identify(values, 12, frequencies=HZ[::2], effort=0).error < 1e-10
+
+
 def test_several_inputs_share_the_poles(rng):
     values = resonances(rng, HZ, [3, 7], 0.05, (3, 2))
     fit = cafd.identify(values, 4, frequencies=HZ)

@@ -97,6 +97,17 @@ def test_closed_forms_of_symmetric_problems():
     assert cafd.approximate(lambda z: z**2, 2).error ** 2 == pytest.approx(9 / 16)
 
 
+def test_a_quick_fit_tries_several_starts_when_singular_values_tie():
+    quick, full = (cafd.approximate(np.exp(cafd.circle(256) ** 4), 2, effort=e) for e in (0, 1))
+    assert quick.error < 1.001 * full.error
+
+
+@pytest.mark.parametrize("degree", [1, 3, 5])
+def test_the_seed_and_not_rounding_chooses_among_equal_optima(degree):
+    fits = [cafd.approximate(scale / (2 + Z**6), degree, effort=0) for scale in (1, 3, 0.7, 11)]
+    assert max(cafd.tuple_distance(fit.poles, fits[0].poles) for fit in fits) < 1e-6
+
+
 def test_no_start_of_a_general_optimiser_does_better(rng):
     series = twin.random_series(rng, 24)
     samples = np.fft.ifft(series, 4096)

@@ -87,6 +87,7 @@ def test_an_exact_fit_is_not_lost_at_a_degree_with_more_unknowns_than_samples():
         (np.ones(40), 1, 1e-10),
         ((-1.0) ** K + 0.5**K, 2, 1e-10),
         (3 + 0.1 * K, 2, 1e-6),
+        (np.arange(50) / 50, 2, 1e-6),  # Its double pole must retreat from the rim.
         (K * np.cos(K), 4, 1e-6),
     ],
 )
@@ -128,6 +129,17 @@ def test_an_exact_fit_that_peaks_between_the_samples_says_so():
     with pytest.warns(UserWarning, match="narrower than their spacing"):
         fit = cafd.approximate(form(cafd.circle(64)), 2)
     assert cafd.tuple_distance(fit.poles, form.poles) < 1e-9
+
+
+def test_a_quick_fit_of_a_short_record_has_a_greedy_start_too():
+    rng = np.random.default_rng(13)
+    x = noisy(rng, awkward_record(rng, "complex", 90), 0.01)
+    assert cafd.approximate(x, 5, effort=0).error < 1.03 * cafd.approximate(x, 5).error
+
+
+@pytest.mark.filterwarnings("ignore:.*narrower than their spacing")
+def test_an_exact_fit_past_the_limits_is_sought_from_the_best_one_within_them():
+    assert cafd.approximate(awkward_record(np.random.default_rng(36), "glitch", 40), 3).error < 1e-9
 
 
 def test_masks_inside_lists_are_seen():

@@ -1,6 +1,7 @@
 """Tables of modes, and the choice of the order."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -130,7 +131,7 @@ def test_the_table_rebuilds_a_models_response():
     assert_allclose(table["amplitude"][table["damping"] == 1], rates, rtol=1e-5)
 
 
-@pytest.mark.parametrize("trend", [0.05 * K, K * 0.97**K])
+@pytest.mark.parametrize("trend", [0.05 * K, K * 0.97**K, 0.02 * K * 0.95**K])
 @pytest.mark.parametrize("noise", [0, 1e-3])
 def test_a_double_pole_has_no_amplitudes_and_spoils_no_other(trend, noise, rng):
     h = trend + 0.98**K * np.cos(0.7 * K + 1) + noise * rng.standard_normal(K.size)
@@ -140,10 +141,17 @@ def test_a_double_pole_has_no_amplitudes_and_spoils_no_other(trend, noise, rng):
     assert np.isnan(table["amplitude"][:-1]).all()
 
 
+@pytest.mark.filterwarnings("ignore:the response starts late")
 @pytest.mark.parametrize("steps", [1, 2, 6])
 def test_a_delay_has_no_amplitudes(steps):
     with pytest.warns(UserWarning, match="coincide"):
         assert np.isnan(cafd.identify(np.eye(40)[steps], steps).modes()["amplitude"]).all()
+
+
+def test_a_triple_pole_on_the_rim_spoils_no_other_amplitude(rng):
+    h = 1e-4 * K**2 + 0.99**K * np.cos(0.4 * K) + 1e-3 * rng.standard_normal(K.size)
+    with warnings.catch_warnings(action="ignore"):  # The other poles may coincide, or grow.
+        assert cafd.identify(h, 5).modes()["amplitude"][-1] == pytest.approx(1, abs=0.005)
 
 
 def test_the_damped_frequency_the_decay_rate_and_q():

@@ -56,14 +56,38 @@ def test_two_standard_errors_cover_most_estimates(noise):
     assert np.mean(np.abs(misses) < 2) > 0.88 and np.std(misses) > 0.8
 
 
+@pytest.mark.filterwarnings("ignore:.*coincide")
 @pytest.mark.parametrize("delay", [3, 40])
 def test_a_late_start_is_named_and_the_advice_mends_it(delay, rng):
     h = noisy(rng, np.r_[np.zeros(delay), TONES], 0.02)
-    with pytest.warns(UserWarning, match=f"not noise.*cut the record.*near step {delay}$"):
+    with pytest.warns(UserWarning, match=f"starts late.*cut the record.*near step {delay}$"):
         cafd.identify(h, 4).modes()
     assert_allclose(
         cafd.identify(h[delay:], 4).modes()["damped_frequency"] * 2 * np.pi, [0.3, 0.5], 1e-2
     )
+
+
+@pytest.mark.filterwarnings("ignore:.*coincide")
+def test_a_late_start_is_named_though_a_high_order_can_fit_it(rng):
+    with pytest.warns(UserWarning, match="starts late.*near step 6$"):
+        cafd.identify(noisy(rng, np.r_[np.zeros(6), TONES], 0.02), effort=0).modes()
+
+
+@pytest.mark.filterwarnings("ignore:the response grows")
+@pytest.mark.parametrize("slope", [1, 2])
+def test_a_drifting_baseline_seldom_passes_for_a_mode(slope):
+    rng, right = np.random.default_rng(slope), 0
+    for _ in range(12):
+        drift = np.fft.irfft(np.r_[0, circular(rng, 800) / np.arange(1, 801) ** (slope / 2)])[:400]
+        fit = cafd.identify(TONES + 0.02 * drift / drift.std(), effort=0)
+        right += fit.modes()["supported"].sum() == 2
+    assert right >= 10
+
+
+@pytest.mark.parametrize("noise", [0, 1e-4])
+def test_slow_decays_do_not_pass_for_a_drift(noise, rng):
+    h = np.exp(-np.outer(K, [0, 0.004, 0.015, 0.05, 0.2])).sum(axis=1)
+    assert cafd.identify(noisy(rng, h, noise), effort=0).degree == 5
 
 
 def test_a_steady_tone_that_the_order_leaves_out_is_named(rng):

@@ -231,9 +231,9 @@ class Fit:
             last is 1 - error**2. If the basis is orthonormal on the samples, the items rise. If it
             is not, as for a record that still rings, terms cancel and an item may even be negative.
         """
-        samples = self.samples.reshape(-1, self.samples.shape[-1])
-        terms, domain = self.components().reshape(-1, *samples.shape), self._domain
-        sums = terms[: self.degree].cumsum(axis=0) + terms[self.degree :].sum(axis=0)
+        (poles, c, offset), domain = self._model(), self._domain
+        samples, kept = self.samples.reshape(len(c), -1), np.tri(self.degree)
+        sums = (domain.synthesise(poles, c * row, offset) for row in kept)
         return np.array([1 - domain.error(samples, values) ** 2 for values in sums])
 
     def plot(self) -> "Figure":

@@ -71,7 +71,6 @@ def search(
             part = share * _SAMPLE_EFFORT * min(1.0, best.overhang / _LARGE) ** 2
             found = exchange(best.point, None, part, seed, unit)
             if found is not best.point:
-                found = _without_limits(data, found, found.poles)
                 best = _better(best, _answer(data, found, degree, best.overhang))
     return best
 

@@ -14,14 +14,15 @@ from ..solver.descent import ROUNDING
 from ..solver.exchange import without
 from ..solver.objective import descend
 from ..solver.samples import Samples
+from .impulse import Impulse
 from .noise import Noise, misfit
 from .realisation import Discrete
 
 _CANDIDATES = 3  # the weakest modes that are tried before all that are left count as supported
 _REFIT = 30, 1e-5  # steps and tolerance of the descent that lets the other modes take over
-# Terms that are this many times the data's size cancel each other. Their poles coincide if they
-# are also within so many standard errors: noise of 3 deviations splits a double pole that far.
-_CANCELLING, _UNRESOLVED = 10, 12
+# Poles coincide if their terms cancel to under this share, and they are within so many standard
+# errors of each other: noise of three deviations splits a double pole that far.
+_CANCELLING, _UNRESOLVED = 0.5, 6
 # Even without noise, terms of this size leave too few digits, if a pole this near is their cause.
 _MEANINGLESS, _NEIGHBOUR = 1e6, 0.2
 
@@ -81,18 +82,23 @@ def _scatter(noise: Noise, samples: Samples, residues: np.ndarray) -> np.ndarray
 
 
 def _coincident(
-    noise: Noise, residues: np.ndarray, scatter: np.ndarray, discrete: bool
+    noise: Noise, residues: np.ndarray, scatter: np.ndarray, origin: bool
 ) -> np.ndarray:
-    """Say which poles are too close to another to have an amplitude of their own."""
+    """Say which poles are too close to another to have an amplitude of their own.
+
+    With `origin`, a feedthrough in discrete time acts as one more pole, at 0.
+    """
     poles, deviation = noise.fit.poles, np.linalg.norm(scatter, axis=0)
-    norms = np.array([noise.kernel(a).sum(axis=1) for a in poles]).T
-    size = np.sqrt((abs(residues / noise.data.scale) ** 2 * norms).sum(axis=0))
-    # In discrete time the feedthrough acts as one more pole, at 0. It takes each pole's own place.
-    size, distance = size / abs(poles) if discrete else size, abs(poles[:, None] - poles)
-    np.fill_diagonal(distance, abs(poles) if discrete else np.inf)
-    close = (distance < _UNRESOLVED * np.minimum(deviation[:, None], deviation)).any(axis=1)
-    least = np.where(distance.min(axis=1) < _NEIGHBOUR, _MEANINGLESS, np.inf)
-    return ~(size < np.where(close, _CANCELLING, least))
+    distance, strength = abs(poles[:, None] - poles), np.linalg.norm(residues, axis=0)
+    # One uncertain pole is not close to all others, so the better known of two sets a limit.
+    unsure = np.linalg.norm(scatter[:, :, None] - scatter[:, None], axis=0)
+    cluster = ~(distance > _UNRESOLVED * np.fmin(unsure, 2 * np.fmin.outer(deviation, deviation)))
+    total = np.where(cluster, residues[:, :, None], 0).sum(axis=1)
+    merged = ~(np.linalg.norm(total, axis=0) >= _CANCELLING * strength) | np.isinf(strength)
+    merged |= (np.sum(distance < _NEIGHBOUR, axis=0) > 1) & (
+        strength > _MEANINGLESS * noise.data.scale
+    )
+    return merged | (origin & (abs(poles) < np.maximum(3 * deviation, 1 / _MEANINGLESS)))
 
 
 def _mark_unresolved(data: Data, poles: np.ndarray, table: np.ndarray, inside: np.ndarray) -> str:
@@ -128,10 +134,15 @@ def _examine(
 ) -> Iterator[str]:
     """Fill in the amplitudes, the errors and `supported`, and yield any warnings."""
     s, slope, to_amplitude = system.time.exponents(poles.conj())
+    delayed = isinstance(system, Impulse) and data.domain.count > system.count  # no feedthrough
     noise, residues = Noise(data, best_coefficients(data, poles)), _residues(poles, c)
     rows["supported"], scatter, hz = True, np.zeros((1, poles.size)), rows["frequency"]
     if system.noisy:
+        # Contracted poles have the same residues, and their basis keeps its digits on the rim.
         samples = Samples(data, limited=False)
+        residues = data.scale * _residues(
+            poles * samples.contraction, samples.solve(poles)[0][:, :-1]
+        )
         rows["supported"], scatter = _supported(noise, samples), _scatter(noise, samples, residues)
         relative = scatter.conj() * slope / s  # the errors of log s
         rows["frequency_std"] = abs(hz) * np.linalg.norm(relative.real, axis=0)
@@ -144,10 +155,12 @@ def _examine(
         scatter[:, ~inside] = 0  # These are uncertain even when they are far apart.
 
     strongest = abs(residues).argmax(axis=0) if channel is None else channel
-    amplitude = residues[strongest, np.arange(poles.size)] * to_amplitude
+    amplitude = residues[strongest, np.arange(poles.size)] * (1 if delayed else to_amplitude)
     if data.domain.paired:
         amplitude = np.where(poles.imag == 0, amplitude.real + 0j, 2 * amplitude)
-    merged = _coincident(noise, residues, scatter, isinstance(system.time, Discrete))
+    merged = _coincident(
+        noise, residues, scatter, isinstance(system.time, Discrete) and not delayed
+    )
     amplitude[merged] = np.nan
     rows["amplitude"], rows["phase"] = abs(amplitude), np.angle(amplitude)
     if listed := _listed(hz[merged & rows["supported"]]):

@@ -5,6 +5,7 @@ the residual at those frequencies where the gain was made.
 """
 
 from collections.abc import Callable
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -18,16 +19,38 @@ from ..solver.search import Answer, search
 _WINDOW = 21  # neighbouring frequencies that give the level: fewer make it too uncertain
 _LEAST_FREEDOM = 0.1  # Where the model is as free as the data, the level is raised at most tenfold.
 _FLOOR = 1e-12  # Exact data count as having this relative error.
+_SHARES = 10.0 ** np.arange(-2, 9)  # what the noise at the top of a trend may be, over its floor
+_DRIFT_BINS = 500  # the lowest frequencies, in which a drift is looked for
 _PATIENCE = 6  # orders that may bring no gain before the choice is made
 
 _GOOD_FIT = 3e-3  # A defect under this relative error does not falsify the modes.
 _PLAINLY = 3  # times the gain that would raise the order
 _SMOOTH = 0.5  # the correlation of neighbouring frequencies from which a residual is no noise
-_CHANCE = 3  # standard deviations of that correlation in noise
+_CHANCE = 3  # standard deviations that noise alone may reach
+_PROMPT, _ABRUPT = 3, 5  # After more steps than this, a jump by this factor is a late start.
 
 
 def _smooth(values: np.ndarray) -> np.ndarray:
     return convolve1d(values, np.full(_WINDOW, 1 / _WINDOW), mode="wrap")
+
+
+def _trend(
+    shapes: list[np.ndarray], power: np.ndarray, where: np.ndarray, slack: float
+) -> np.ndarray | float:
+    """Return the likeliest noise of the form 1 + share * shape, judged at the points `where`.
+
+    It is 1 if that beats flat noise only by chance, or if the plain average beats it by more
+    than `slack` for each point.
+    """
+
+    def cost(trend: np.ndarray) -> float:
+        return np.log(trend).mean() + np.log((power[where] / trend).mean())
+
+    shapes = [np.broadcast_to(shape / (shape.max() or 1.0), power.shape) for shape in shapes]
+    share, shape = min(product(_SHARES, shapes), key=lambda x: cost(1 + x[0] * x[1][where]))
+    flat = cost(np.ones(1)) - _CHANCE**2 / where.sum()
+    fits = cost(1 + share * shape[where]) < min(flat, cost(_smooth(power)[where]) + slack)
+    return 1 + share * shape if fits else 1.0
 
 
 class Noise:
@@ -61,7 +84,16 @@ class Noise:
             taken = self.kernel(a)
             freedom -= (1 + 1 / len(taken)) * taken / taken.sum(axis=1, keepdims=True)
         power = abs(self.residual) ** 2 + _FLOOR**2 / whole.size
-        trend = _trend(power, abs(whole - self.residual) ** 2) if domain.in_frequency else 1.0
+
+        # Noise may change too fast for the window: with a narrow peak, or as 1/f or 1/f^2 near 0.
+        # The likeliest such trend is divided out before the averaging, and put back after it.
+        free = freedom > min(0.5, freedom.max() - 0.1)
+        if domain.in_frequency:
+            trend = _trend([abs(whole - self.residual) ** 2], power, free, np.inf)
+        else:
+            # The slack is twice what the average gains by chance. A filter's edge gains far more.
+            low = abs(np.angle(z)) * z.size < 2 * np.pi * _DRIFT_BINS
+            trend = _trend([abs(1 - z) ** -1, abs(1 - z) ** -2], power, free & low, 2 / _WINDOW)
         self.level = trend * _smooth(power / trend) / _smooth(freedom).clip(_LEAST_FREEDOM)
         self.level *= np.count_nonzero(self.rows) / max(data.freedom(0), 1)
 
@@ -90,15 +122,6 @@ class Noise:
     def squares(self) -> float:
         """The squared norm of the residual."""
         return float(np.linalg.norm(self.residual) ** 2)
-
-
-def _trend(power: np.ndarray, response: np.ndarray) -> np.ndarray:
-    """Return the likeliest noise of the form floor + share * response, up to a factor.
-
-    A peak may span fewer points than the window, so noise that grows with it needs this model.
-    """
-    trends = (1 + share * response / (response.max() or 1.0) for share in 10.0 ** np.arange(-2, 9))
-    return min(trends, key=lambda trend: np.log(trend).mean() + np.log((power / trend).mean()))
 
 
 def _choose(data: Data, answers: list[Answer]) -> Answer:
@@ -130,8 +153,13 @@ def choose_order(data: Data, top: int, seed: int, effort: int, advance: Callable
 
 
 def misfit(noise: Noise) -> str:
-    """Return a warning, with the likely remedy, if the residual is plainly not noise."""
+    """Return a warning, with the likely remedy, if the model plainly does not suit the data."""
     data, order, rest = noise.data, noise.fit.poles.size, noise.residual
+    size = abs(data.samples).max(axis=0)
+    onset = 0 if data.domain.in_frequency else int((size > size.max() / _ABRUPT).argmax())
+    cut = f"cut the record at its onset, near step {onset}"
+    if onset > _PROMPT and size[onset] > _ABRUPT * size[:onset].max():
+        return f"the response starts late, and a model spends false modes on the delay: {cut}"
     if noise.squares < _GOOD_FIT**2:
         return ""
     # Noise is independent from one frequency to the next, which for steps means steady in time.
@@ -146,13 +174,9 @@ def misfit(noise: Noise) -> str:
         wrong = Noise(data, higher.solution).evidence(noise) > _PLAINLY
     if not wrong:
         return ""
-    size = abs(data.samples).max(axis=0)
-    onset = int((size > 0.1 * size.max()).argmax())
     remedy = "try a higher order"
     if data.domain.in_frequency:
         remedy += ", or give any glitch the weight 0"
     elif onset > 1:
-        remedy += (
-            f"; or, if the response starts late, cut the record at its onset, near step {onset}"
-        )
+        remedy += f"; or, if the response starts late, {cut}"
     return f"the residual at order {order} is not noise, so these modes may be false: {remedy}"
