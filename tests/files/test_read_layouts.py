@@ -213,6 +213,7 @@ def test_chosen_channels_do_not_need_even_dates(load):
         ("Frequency (Hz),Gain (dB)\n" + sweep("{f},{db}"), "not one sweep of a complex"),
         ("year,month,a\n" + "".join(f"{2000 + k // 12},{k % 12},0.5\n" for k in range(30)), "date"),
         ("t,a,b\nA remark\nms\n" + rows("{ms},{a},{b}"), "rises steadily|names for"),
+        ("t,a\nA remark\n" + rows("{k},{a}").replace("0.662", "NaN"), "line 3.*'a': missing"),
         ("a\n1.5\n+9.90000E+37\n2.5\n", "line 3.*missing or infinite"),
         (rows("{d:%F},{a}", step=86400).replace("0.662", ""), "line 1, column 1.*missing"),
         ("freq,re,im\n" + 2 * sweep("{f},{re},{im}"), "not one sweep"),

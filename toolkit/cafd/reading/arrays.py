@@ -151,7 +151,7 @@ def _archive_table(listed: Shapes, load: Loader, options: Request) -> Table:
     sizes = {name: math.prod(shape) for name, shape in shapes.items()}
     fields = {name: name.rpartition(".")[2] for name in shapes}
     found = ", ".join(f"{name} {shape or '(no array)'}" for name, shape in listed.items())
-    unclear = Refusal(f"choose arrays of numbers with variable=; it holds {found or 'nothing'}")
+    unclear = Refusal(f"choose arrays of numbers with variable=; it holds {found or 'none'}")
 
     # By names and shapes alone, tell the samples from the vectors that may be their axis.
     arrays = [name for name in sizes if sizes[name] > 1]

@@ -75,9 +75,8 @@ def find_layout(head: list[str], delimiter: str | None, decimal: str | None) -> 
             preamble += [f"{key}: {value}" for key, value in pairs if not re.search(r"\d", key)]
 
     # Damaged rows just above belong to the table, so that their flaws are reported.
-    above = _without_remarks(above, width)
     is_dated = is_moment("".join(typical[0][:1]))
-    while above and not _has_units(above, width):
+    while (above := _without_remarks(above, width)) and not _has_units(above, width):
         n, cells = above[-1]
         has_date = is_dated and is_moment("".join(cells[:1])) and delimiter in lines[n]
         if not (has_date or _is_damaged_row(above, width)):

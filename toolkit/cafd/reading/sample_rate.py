@@ -146,9 +146,7 @@ def _even_rate(table: Table, times: np.ndarray, per_second: float) -> tuple[floa
     if is_slow or is_coarse or (is_steady and 0.5 * usual < low and high < 1.5 * usual):
         # Where times repeat, a line through all of them is truer than the two ends.
         step = np.polyfit(np.arange(last + 1), times - times[0], 1)[0] if low == 0 else step
-        advice += (
-            f"; if they jitter or tick too coarsely, pass the mean rate={per_second / step:.6g}"
-        )
+        advice += f"; if they jitter or are too coarse, pass the mean rate={per_second / step:.6g}"
     gap = f"from {times[row - 1]:.15g} to {times[row]:.15g}, with steps of {low:.6g} to {high:.6g}"
     raise Refusal(f"{table.place(row)}: uneven time steps, {gap}; {advice}")
 
