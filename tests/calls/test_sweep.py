@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import pywt
 
 import cafd
 from records import low_pass, noisy, resonances
@@ -30,6 +31,11 @@ def test_errors_never_rise_and_match_separate_fits(case, beat):
         assert (fit.history[-1].poles == fit.poles).all()
     tol = np.sqrt(errors[2] * errors[1])
     assert separate(f, tol=tol, **options).degree == 3
+
+
+def test_each_degree_starts_from_those_below_it():
+    x = pywt.data.ecg()[400:800]
+    assert cafd.sweep(x, 4, effort=0)[-1].error < 0.95 * cafd.approximate(x, 4, effort=0).error
 
 
 def test_degrees_past_an_exact_fit_get_spare_poles():

@@ -4,11 +4,10 @@ from typing import Any
 
 import numpy as np
 
-_FIRST = "frequency", "damping", "amplitude", "phase", "frequency_std", "damping_std"
-_LAST = "damped_frequency", "decay_rate", "Q"  # after the others, whose positions are released
-ROW = np.dtype(
-    [(name, bool if name == "supported" else float) for name in (*_FIRST, "supported", *_LAST)]
-)
+# New columns go last, because programs may count on the positions of the others.
+_COLUMNS = ["frequency", "damping", "amplitude", "phase", "frequency_std", "damping_std"]
+_COLUMNS += ["supported", "damped_frequency", "decay_rate", "Q"]
+ROW = np.dtype([(name, bool if name == "supported" else float) for name in _COLUMNS])
 
 
 class Modes(np.ndarray):

@@ -3,7 +3,7 @@
 import contextlib
 import warnings
 from collections.abc import Iterable, Mapping
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -15,20 +15,17 @@ from ..signals import as_signal, check_sampling
 from ..solver import degrees
 from ..solver.data import Data
 from ..systems import as_system, has_frequencies
-from . import Outcome, carry_out, conclude
+from . import carry_out, conclude
 from .plan import at_degree, make_plan
 
 
-def _as_data(index: int, f: Any, samples: Any, rate: Any, notes: list[str]) -> Data | Exception:
+def _as_data(index: int, f: Any, samples: Any, rate: Any, notes: list[str]) -> Data:
     """Convert here, not in a worker: lambdas need no pickling, and warnings get their index."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        try:
-            signal = as_signal(f, samples, rate)
-        except Exception as error:
-            return error
+        data = as_signal(f, samples, rate)
     notes += [f"signal {index}: {warning.message}" for warning in caught]
-    return signal
+    return data
 
 
 def approximate_many(
@@ -77,24 +74,23 @@ def approximate_many(
         raise TypeError(f"executor must be a concurrent.futures executor, not {executor!r}")
     notes: list[str] = []
     jobs: list[Any] = []
-    results: list[Outcome | Exception] = []
+    results: list[Any] = []
     pool = workers(cores()) if executor is None else contextlib.nullcontext(executor.submit)
     # A process that was forked within the limit would keep it for good.
     blas = contextlib.nullcontext() if isinstance(executor, ProcessPoolExecutor) else serial_blas()
     with blas, pool as submit, contextlib.ExitStack() as unfinished:
         for index, f in enumerate(signals):
-            signal = _as_data(index, f, samples, rate, notes)
-            jobs.append(
-                submit(carry_out, signal, plan, False) if isinstance(signal, Data) else signal
-            )
-            if isinstance(signal, Data):
+            try:
+                data = _as_data(index, f, samples, rate, notes)
+            except Exception as error:
+                jobs.append(Future())
+                jobs[-1].set_exception(error)
+            else:
+                jobs.append(submit(carry_out, data, plan, False))
                 unfinished.callback(jobs[-1].cancel)
         with Progress("signals", progress, len(jobs)) as bar:
             for job in jobs:
-                try:
-                    results.append(job if isinstance(job, Exception) else job.result())
-                except Exception as error:
-                    results.append(error)
+                results.append(job.exception() or job.result())
                 bar.advance()
         unfinished.pop_all()
     for index, result in enumerate(results):
@@ -122,7 +118,7 @@ def sweep(
     seed: int = 0,
     progress: bool = True,
 ) -> list[Fit]:
-    """Fit at every degree from 1 to `max_degree`, each helped by its neighbours.
+    """Fit at every degree from 1 to `max_degree`, each helped by those below it.
 
     Parameters
     ----------
@@ -151,15 +147,12 @@ def sweep(
     if impulse or has_frequencies(f) or any(x is not None for x in (dt, frequencies, weights)):
         if samples is not None or rate is not None:
             raise TypeError("samples and rate are for signals; a system's data take dt")
-        signal = as_system(f, frequencies, weights, dt)
+        data = as_system(f, frequencies, weights, dt)
     else:
-        signal = as_signal(f, samples, rate)
-    plan = at_degree(
-        "best", signal.check_degree(max_degree, "max_degree"), {"effort": effort}, seed
-    )
+        data = as_signal(f, samples, rate)
+    plan = at_degree("best", data.check_degree(max_degree, "max_degree"), {"effort": effort}, seed)
     with serial_blas(), Progress("sweep", progress):
-        answers = list(degrees.upwards(signal, plan.degree, plan.seed, plan.options["effort"]))
-        answers = degrees.downwards(signal, answers, plan.seed)
-        *lower, last = [conclude(signal, answer, plan.seed) for answer in answers]
+        answers = degrees.upwards(data, plan.degree, plan.seed, plan.options["effort"])
+        *lower, last = [conclude(data, answer, plan.seed) for answer in answers]
     # Low degrees are meant to fit badly, so only what the last one shows is a warning.
     return [*(outcome.fit for outcome in lower), last.report()]

@@ -50,7 +50,7 @@ class Period:
     rate: float | None
     real: bool
 
-    paired = in_frequency = False
+    paired, in_frequency, needs = False, False, (0, 2)
 
     def __post_init__(self) -> None:
         self.shift = int(self.real)
@@ -60,10 +60,6 @@ class Period:
     def fields(self) -> dict[str, Any]:
         """Return the kind and the rate."""
         return {"kind": "real" if self.real else "complex", "rate": self.rate}
-
-    def samples_needed(self, degree: int) -> int:
-        """Count one sample for each pole and one for its coefficient."""
-        return 2 * degree
 
     def series(self, values: np.ndarray) -> tuple[np.ndarray, float, np.ndarray]:
         """Take all Fourier bins; or, if real, the mean and twice the positive frequencies."""

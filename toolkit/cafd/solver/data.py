@@ -27,15 +27,13 @@ class Domain(Protocol):
 
     count: int  # the samples that tell something, so not repeats or those of no weight
     reach: int  # the Taylor coefficients of F that they tell apart; 0 if they give no series
+    needs: tuple[int, int]  # how many of them a fit needs in any case, and for each pole
     shift: int  # the fit is offset + z^shift F(z)
     paired: bool  # whether the model is real, with its poles in conjugate pairs
     in_frequency: bool  # whether the samples run along frequency
 
     def fields(self) -> dict[str, Any]:
         """Return the fields of a `Fit` from which `kinds.domain_of` builds this domain again."""
-
-    def samples_needed(self, degree: int) -> int:
-        """Return the least `count` that determines a fit of this degree."""
 
     def series(self, values: np.ndarray) -> tuple[np.ndarray, float, np.ndarray]:
         """Return the offset, a unit, and the Taylor coefficients of F in that unit."""
@@ -107,15 +105,15 @@ class Data:
     @property
     def max_degree(self) -> int:
         """The highest degree that the samples and the limits allow."""
-        fixed, with_one = self.domain.samples_needed(0), self.domain.samples_needed(1)
-        determined = (self.domain.count - fixed) // (with_one - fixed)
+        fixed, each = self.domain.needs
+        determined = (self.domain.count - fixed) // each
         return min(determined, checks.MAX_DEGREE, checks.MAX_WORK // self.samples.size)
 
     def check_degree(self, degree: Any, name: str = "degree") -> int:
         """Return `degree` as an int, if these samples can carry it."""
         degree = checks.integer(degree, name, high=checks.MAX_DEGREE)
-        count, needed = self.domain.count, self.domain.samples_needed(degree)
-        if count < needed:
+        count, (fixed, each) = self.domain.count, self.domain.needs
+        if count < (needed := fixed + each * degree):
             raise ValueError(f"too few samples for {name} {degree}: it needs {needed}, got {count}")
         if degree > self.max_degree:
             article = "an" if name[0] in "aeiou" else "a"

@@ -6,9 +6,9 @@ import numpy as np
 
 from .coefficients import EXACT_FIT
 from .data import Data
-from .search import WORTH_A_START, Answer, restart, search, uncertainty
+from .search import Answer, search
 
-_SWEEP_EFFORT = 0.35  # of a unit of effort: the starts from the neighbours stand in for the rest
+_SWEEP_EFFORT = 0.35  # of a unit of effort: the starts from the degrees below stand in for the rest
 
 
 def _padded(lower: Answer, spare: int = 1) -> Answer:
@@ -16,10 +16,6 @@ def _padded(lower: Answer, spare: int = 1) -> Answer:
     found = lower.solution
     poles, c = np.pad(found.poles, (0, spare)), np.pad(found.coefficients, ((0, 0), (0, spare)))
     return lower._replace(solution=found._replace(poles=poles, coefficients=c))
-
-
-def _no_worse(answer: Answer, lower: Answer) -> Answer:
-    return answer if answer.solution.error <= lower.solution.error else _padded(lower)
 
 
 def best_of_degree(data: Data, degree: int, seed: int, effort: int) -> Answer:
@@ -37,26 +33,15 @@ def best_of_degree(data: Data, degree: int, seed: int, effort: int) -> Answer:
 
 def upwards(data: Data, top: int, seed: int, effort: int) -> Iterator[Answer]:
     """Yield the fit of each degree from 1 to `top`, with the fits below it as further starts."""
-    below = [search(data, 1, seed, effort, share=_SWEEP_EFFORT)]
-    yield below[0]
-    for degree in range(2, top + 1):
-        # A real model grows by a conjugate pair as often as by one pole.
-        hints = tuple(lower.point.poles for lower in below[-1 - data.domain.paired :])
-        if below[-1].exact:
+    below: list[Answer] = []
+    for degree in range(1, top + 1):
+        if below and below[-1].exact:
             answer = _padded(below[-1])
         else:
-            answer = _no_worse(search(data, degree, seed, effort, hints, _SWEEP_EFFORT), below[-1])
-        below = [below[-1], answer]
+            # A real model grows by a conjugate pair as often as by one pole.
+            hints = tuple(lower.point.poles for lower in below[-1 - data.domain.paired :])
+            answer = search(data, degree, seed, effort, hints, _SWEEP_EFFORT)
+        if below and answer.solution.error > below[-1].solution.error:
+            answer = _padded(below[-1])
+        below.append(answer)
         yield answer
-
-
-def downwards(data: Data, answers: list[Answer], seed: int) -> list[Answer]:
-    """Let each degree help the one below it, and then see that the errors still never rise."""
-    for k in reversed(range(len(answers) - 1)):
-        if uncertainty(answers[k]) > WORTH_A_START:
-            answers[k] = restart(data, answers[k], answers[k + 1].point.poles, seed)
-    for k in range(1, len(answers)):
-        if answers[k].solution.error > answers[k - 1].solution.error:
-            again = restart(data, answers[k], answers[k - 1].point.poles, seed)
-            answers[k] = _no_worse(again, answers[k - 1])
-    return answers

@@ -23,7 +23,7 @@ _HUGE = 0.5  # and from this one on, it is not worth searching at all.
 _SAMPLE_EFFORT = 0.4  # Moves on the samples cost more, so they get this share of the effort.
 _GREEDY_COST = 1e8  # nanoseconds a step, past which a greedy start on the samples takes too long
 _CLEAR_GAP = 1.5  # Singular values that fall by more than this show which poles matter.
-WORTH_A_START = 0.05  # the uncertainty from which the fit of another degree is tried as a start
+_WORTH_A_START = 0.05  # the uncertainty from which the fit of another degree is tried as a start
 _RETREATS = 10.0 ** np.arange(-12, -2)  # distances from the rim to try for a multiple pole
 
 
@@ -53,14 +53,19 @@ def search(
 
     # If the form overhangs the samples, finish on them.
     best = _finish(data, on_series, degree, seed, own_starts=True)
-    for poles in hints if uncertainty(best) > WORTH_A_START else ():
-        best = restart(data, best, poles, seed)
-        on_series = best.point if best.point.objective is series else on_series
+
+    # Start again from the fits of other degrees, if the first start leaves any doubt.
+    for poles in hints if _uncertainty(best) > _WORTH_A_START else ():
+        found = _descend_from(best.point, poles, degree, seed)
+        if found is not best.point and found.objective is series:
+            on_series, best = found, _better(best, _finish(data, found, degree, seed, True))
+        elif found is not best.point:
+            best = _better(best, _answer(data, found, degree, best.overhang))
 
     for unit in range(effort):
         # Exchange poles on the series, and finish again if that has found a better basin.
         if best.overhang < _HUGE and not best.exact:
-            part = share * (1.0 if unit else uncertainty(best, gap))
+            part = share * (1.0 if unit else _uncertainty(best, gap))
             found = exchange(on_series, series.head, part, seed, unit)
             if found is not on_series:
                 on_series = found
@@ -75,18 +80,7 @@ def search(
     return best
 
 
-def restart(data: Data, best: Answer, poles: np.ndarray, seed: int) -> Answer:
-    """Descend from the poles of a fit of another degree, and return the better answer."""
-    degree, point = best.solution.poles.size, best.point
-    found = _descend_from(point, poles, degree, seed)
-    if found is point:
-        return best
-    if isinstance(point.objective, Series):
-        return _better(best, _finish(data, found, degree, seed, own_starts=True))
-    return _better(best, _answer(data, found, degree, best.overhang))
-
-
-def uncertainty(best: Answer, gap: float = 1.0) -> float:
+def _uncertainty(best: Answer, gap: float = 1.0) -> float:
     """Return the share of a unit of effort that is worth spending, from 0 to 1.
 
     A wide `gap` in the singular values leaves no doubt about which poles matter, and nor does a

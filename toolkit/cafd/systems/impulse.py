@@ -26,7 +26,7 @@ class Impulse:
     rate: float | None
     paired: bool = True
 
-    shift, in_frequency, noisy = 1, False, True
+    shift, needs, in_frequency, noisy = 1, (1, 2), False, True
 
     def __post_init__(self) -> None:
         self.reach, self.time = self.count - 1, Discrete(self.rate)
@@ -34,10 +34,6 @@ class Impulse:
     def fields(self) -> dict[str, Any]:
         """Return the kind and the rate."""
         return {"kind": "impulse", "rate": self.rate}
-
-    def samples_needed(self, degree: int) -> int:
-        """Count the first step, and two more for each pole with its coefficient."""
-        return 1 + 2 * degree
 
     def series(self, values: np.ndarray) -> tuple[np.ndarray, float, np.ndarray]:
         """Take the first sample out; the others are the series."""

@@ -13,7 +13,7 @@ import scipy.fft
 from scipy.ndimage import convolve1d
 
 from ..solver.data import Data, Solution
-from ..solver.degrees import downwards, upwards
+from ..solver.degrees import upwards
 from ..solver.search import Answer, search
 
 _WINDOW = 21  # neighbouring frequencies that give the level: fewer make it too uncertain
@@ -77,6 +77,7 @@ class Noise:
         self.data, self.fit, self.z = data, fit, z
         self.rows = np.broadcast_to(rows / (np.linalg.norm(rows * both[0]) or 1.0), both[0].shape)
         whole, self.residual = self.rows * both
+        self.squares = np.linalg.norm(self.residual) ** 2
 
         # Each pole, with its coefficients, has taken some of the noise near it out of the residual.
         freedom = 1.0 * (self.rows > 0)
@@ -118,11 +119,6 @@ class Noise:
         price = (unknowns + 1) * np.log(equations) * equations / max(left, 1)
         return gain / self.along(abs(change) ** 2) / price if left > 0 else 0.0
 
-    @property
-    def squares(self) -> float:
-        """The squared norm of the residual."""
-        return float(np.linalg.norm(self.residual) ** 2)
-
 
 def _choose(data: Data, answers: list[Answer]) -> Answer:
     """Go through fits of rising order, and take each that gains more than chance would."""
@@ -136,14 +132,13 @@ def _choose(data: Data, answers: list[Answer]) -> Answer:
 def choose_order(data: Data, top: int, seed: int, effort: int, advance: Callable) -> Answer:
     """Return the fit of the order that the data support. `advance` is called after each order."""
     answers: list[Answer] = []
-    best = None
+    order = 1
     for answer in upwards(data, top, seed, 0):
         answers.append(answer)
         advance()
-        best = _choose(data, [best, answer]) if best else answer
-        if best.exact or len(answers) >= best.solution.poles.size + _PATIENCE:
+        order = _choose(data, [answers[order - 1], answer]).solution.poles.size
+        if answers[order - 1].exact or len(answers) >= order + _PATIENCE:
             break
-    order = _choose(data, downwards(data, answers, seed)).solution.poles.size
     # Only the winner, and a lower order that might overtake it, are worth a global search.
     rivals = []
     for quick in answers[max(0, order - 3) : order]:

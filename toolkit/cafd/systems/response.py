@@ -61,7 +61,7 @@ class Response:
     weights: np.ndarray | None  # as given: one for each frequency, or for each value
     rate: float | None
 
-    shift, reach = 1, 0
+    shift, reach, needs = 1, 0, (1, 1)
     paired = in_frequency = noisy = True
 
     def __post_init__(self) -> None:
@@ -81,10 +81,6 @@ class Response:
         """Return the kind, the rate, the frequencies and the weights."""
         given = {"rate": self.rate, "frequencies": self.frequencies, "weights": self.weights}
         return {"kind": "response"} | given
-
-    def samples_needed(self, degree: int) -> int:
-        """Count one complex value for the constant, and one for each pole with its coefficient."""
-        return 1 + degree
 
     def series(self, values: np.ndarray) -> tuple[np.ndarray, float, np.ndarray]:
         """Return a unit, and a series of 0: uneven points show no Taylor coefficient."""
