@@ -96,7 +96,8 @@ def test_a_lesson_has_its_download_its_pictures_and_live_explorers(site, noteboo
 
     answers = sum(cell.source.count("<details>") for cell in cells)
     assert len(article.select("details:not(.hide)")) == answers
-    assert all("#" in link["href"] for link in article.select('a[href*="references.html"]'))
+    for link in article.select('a[href$="references.html"]'):
+        assert not re.search(r"\d{4}", link.text), "a citation must link to its own entry"
 
 
 def test_no_formula_is_left_as_text(site):
