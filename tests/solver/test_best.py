@@ -92,6 +92,10 @@ def test_spare_poles_are_harmless():
     assert (fit.poles[5:] == 0).all() and abs(fit.coefficients[5:]).max() < 1e-13
 
 
+def test_spare_poles_are_at_0_even_if_the_matrix_cuts_the_series_off():
+    assert (cafd.approximate(PAPER["5.1a"].f(Z), 6).poles[4:] == 0).all()
+
+
 def test_closed_forms_of_symmetric_problems():
     assert cafd.approximate(lambda z: z**3, 1).error ** 2 == pytest.approx(1 - 27 / 256)
     assert cafd.approximate(lambda z: z**2, 2).error ** 2 == pytest.approx(9 / 16)

@@ -165,7 +165,12 @@ def leading_poles(
     rows += 2 * SPARE
     head = taylor[:, : min(2 * rows, _LONGEST)]
     u, last, beyond = _leading(head.real if paired else head, rows, rows, degree, seed)
-    poles = into_disc(_eigenvalues(u[:-1].T @ u[1:].conj()), paired, _START_DEPTH)
+    # This is least squares for the shift, which is exact for a form even if the matrix cuts its
+    # series off. Vectors that have not begun to die away would make it unstable, so they skip it.
+    shift, end = u[:-1].T @ u[1:].conj(), u[-1]
+    if (share := np.vdot(end, end).real) < 0.5:
+        shift += np.outer(end, end.conj() @ shift) / (1 - share)
+    poles = into_disc(_eigenvalues(shift), paired, _START_DEPTH)
     # If the matrix could read only the head of the series, its gap says nothing of the rest.
     return poles, last if taylor.shape[1] <= _LONGEST else beyond, beyond
 

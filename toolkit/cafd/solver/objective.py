@@ -11,9 +11,10 @@ from .descent import ROUNDING, ROUNDING_UNIT, STATIONARY
 
 NO_POLES = np.zeros(0, complex)
 _ROUNDING_AT_THE_RIM = 1e-9  # Rounding moves the fit more as a pole nears the rim, up to this.
+_LONG_CALL = 4 * SLICE  # A cost is for the most steps allowed, which few descents take.
 STEPS_PER_MOVE = 20  # what a move of the global search costs on average, with its search for peaks
 _POLISH_WORK = 1e10  # The estimated nanoseconds that one polish may take,
-_POLISH_STEPS = 50, 1000  # but with a number of steps in this range.
+_FEWEST_STEPS, _MOST_STEPS = 50, 1000  # but with a number of steps in this range.
 
 
 class Objective(Protocol):
@@ -61,7 +62,7 @@ def interruptible(cost: float, kernel: Callable[..., Any], *arguments: Any) -> A
 
     Python sees Ctrl-C only between calls, so the main thread must be free to set the flag.
     """
-    if cost < SLICE or in_worker():
+    if cost < _LONG_CALL or in_worker():
         result = kernel(*arguments, stop_flag())
         checkpoint()
         return result
@@ -99,8 +100,7 @@ def polish(
     objective: Objective, start: np.ndarray, before: tuple = (), goal: float = np.inf
 ) -> Point:
     """Descend to full precision, unless it is plainly levelling off above `goal`."""
-    fewest, most = _POLISH_STEPS
-    steps = int(min(max(_POLISH_WORK / objective.cost(start.size), fewest), most))
+    steps = int(min(max(_POLISH_WORK / objective.cost(start.size), _FEWEST_STEPS), _MOST_STEPS))
     point = descend(objective, start, steps, objective.tolerance(start.size), goal)
     tick()
     return point._replace(steps=before + point.steps)
