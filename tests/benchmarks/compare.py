@@ -83,7 +83,7 @@ def functions():
             row(
                 name,
                 degree,
-                f"{bound:.1e}",
+                f"{bound:.2e}",
                 *cells,
                 cell(cafd.project(samples, poles).error, serial),
             )

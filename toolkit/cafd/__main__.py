@@ -21,7 +21,6 @@ _POLES = [0.5, 0.3j]
 def _functions() -> None:
     cafd.approximate(np.exp, 2)(0.5)
     cafd.basis(_POLES, 0.5)
-    cafd.energy(np.exp, _POLES)
     cafd.lower_bound(np.exp, 2)
 
 
@@ -41,7 +40,9 @@ def _systems() -> None:
 
 
 def _paper() -> None:
-    cafd.approximate(np.exp, 2, method="cafd-cgd", max_steps=2)
+    cafd.approximate(np.exp, 2, method="cafd-cgd")
+    # A line search that may be long runs uncompiled, and calls the inner kernels itself.
+    cafd.cgd(np.resize(_NOISE, 4099), _POLES, beta=0.998, max_steps=1)
     cafd.approximate(np.exp, 2, method="cafd", gap=0.1)
     cafd.feval(np.exp)
     cafd.gradient(np.exp, _POLES)
