@@ -11,7 +11,9 @@ BROWSER := $(wildcard tests/widgets/test_browser*.py)
 BROWSER += tests/site
 # These spend their time in installers, other processes and whole lessons.
 NOT_UNITS := $(BROWSER) tests/course tests/runtime tests/test_packaging.py tests/test_collection.py
-CORE := tests/kernels tests/solver tests/test_paper.py tests/test_fit.py tests/test_layout.py
+# These leave out what takes long: compiling users' own functions, and the awkward records.
+CORE := tests/kernels/test_kernels.py tests/test_paper.py tests/solver \
+	--ignore=tests/solver/test_records.py
 
 .PHONY: lab test quick notebooks site bench new-venv
 
@@ -29,8 +31,7 @@ test: .venv/dev
 	$(BIN)/pytest $(BROWSER)
 
 quick: .venv/dev
-	$(COMPILE) >/dev/null
-	$(PARALLEL) -q $(CORE)
+	$(PARALLEL) -q --dist worksteal $(CORE)
 
 notebooks: .venv/dev
 	$(COMPILE)
